@@ -1,0 +1,91 @@
+"""What a population file becomes: locations, counts and provenance, and nothing else from the file."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from dashboard.layers.geometry import Geometry, Reach, Window
+from dashboard.memo import Memo
+from dashboard.notices import Notice
+from estimators import InputError, Layer
+
+
+@dataclass(frozen=True)
+class Identity:
+    """Enough to tell whether another copy is the same layer, read the same way. A case file records it."""
+
+    name: str
+    """"nyc", "census:SSCCC", or a file's name without its folder."""
+    sha256: str
+    options: tuple[tuple[str, str], ...] = ()
+    """The sorted choices that were needed to read it."""
+
+
+@dataclass(frozen=True)
+class Count:
+    """One column, band or time slice of counts."""
+
+    noun: str
+    """What it counts, in the plural, to finish "about 340 ...": residents, jobs, addresses, people."""
+    total: float
+
+
+@dataclass(frozen=True)
+class Place:
+    name: str
+    lat: float
+    lon: float
+
+
+@dataclass(frozen=True, eq=False)
+class Roads:
+    """Shapely lines in degrees, with a name ("" for none) and a flag for highways and main roads."""
+
+    lines: Any
+    names: tuple[str, ...]
+    major: Any
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    identity: Identity
+    title: str
+    geometry: Geometry
+    realisations: Mapping[str, Count]
+    """The counts a user can switch between; the first is the default."""
+    start: tuple[float, float]
+    """Latitude and longitude of a populated place to open on."""
+    source: str = "A file supplied by the user"
+    """Who made the data, and its date, as a sentence for an exhibit."""
+    caveat: str = ""
+    groups: Mapping[str, str] = field(default_factory=dict)
+    """Demographic columns that are parts of the first realisation, with a label for each."""
+    places: tuple[Place, ...] = ()
+    boundaries: Any = ()
+    """Shapely lines or polygons in degrees, drawn for orientation only."""
+    roads: Roads | None = None
+    notices: tuple[Notice, ...] = ()
+    """What was assumed or left out while reading."""
+    memo: Memo[Any] = field(default_factory=lambda: Memo(64), repr=False)
+    """Results derived from this data. They live and die with it, so an upload leaves nothing behind."""
+    _layers: Memo[Layer] = field(default_factory=lambda: Memo(4), repr=False)
+
+    def realisation(self, name: str | None) -> str:
+        """The realisation of that name in any letter case, or the default for None."""
+        if name is None:
+            return next(iter(self.realisations))
+        for known in sorted(self.realisations, key=lambda known: known != name):
+            if known.casefold() == name.casefold():
+                return known
+        raise InputError(f"The layer has no count named {name}. It has: {', '.join(self.realisations)}.")
+
+    def window(self, smooth_m: float, near: Reach | None) -> Window | None:
+        """The part that is worked on for this reach; None when that is the whole layer."""
+        return self.geometry.window(smooth_m, near)
+
+    def layer(self, column: str | None = None, smooth_m: float = 30.0, near: Reach | None = None) -> Layer:
+        """The layer for a realisation or a group. A very large file gives only the part round `near`."""
+        name = column if column is not None and column in self.groups else self.realisation(column)
+        smooth_m = smooth_m if self.geometry.kind == "points" else 0.0
+        window = self.window(smooth_m, near)
+        return self._layers.get((name, smooth_m, window), lambda: self.geometry.layer(name, smooth_m, window))

@@ -1,0 +1,78 @@
+"""Lengths and areas, as people type and read them."""
+
+import math
+import re
+from typing import Literal
+
+from estimators import InputError
+
+Units = Literal["metres", "feet"]
+
+FOOT_M = 0.3048
+MILE_M = 1609.344
+ACRE_M2 = 4046.8564224
+
+METRES_PER_UNIT = {
+    **dict.fromkeys(["m", "meter", "meters", "metre", "metres"], 1.0),
+    **dict.fromkeys(["km", "kilometer", "kilometers", "kilometre", "kilometres"], 1000.0),
+    **dict.fromkeys(["ft", "foot", "feet"], FOOT_M),
+    **dict.fromkeys(["yd", "yds", "yard", "yards"], 3 * FOOT_M),
+    **dict.fromkeys(["mi", "mile", "miles"], MILE_M),
+}
+
+_LENGTH = re.compile(r"\s*(-?(?:[1-9]\d{0,2}(?:,\d{3})+|\d*)(?:\.\d*)?)\s*([a-z]*)\.?\s*", re.IGNORECASE)
+
+
+def parse_length(text: str, name: str = "The length") -> float:
+    """Metres, from a number and its unit. Only 0 needs no unit.
+
+    >>> parse_length("1.5km"), parse_length("1,000 ft")
+    (1500.0, 304.8)
+    """
+    match = _LENGTH.fullmatch(text[:100])
+    if not match or not any(character.isdigit() for character in match[1]):
+        raise InputError(
+            f"{name} must be a number and a unit, such as 150m, 492ft or 1.5km, not {text[:40]!r}."
+        )
+    number, unit = float(match[1].replace(",", "")), match[2].lower()
+    if number == 0 and not unit:
+        return 0.0
+    if unit not in METRES_PER_UNIT:
+        raise InputError(f"{name} needs a unit: write {match[1]}m or {match[1]}ft (km, yd and mi also work).")
+    return number * METRES_PER_UNIT[unit]
+
+
+def metres_per(units: Units) -> float:
+    return FOOT_M if units == "feet" else 1.0
+
+
+def short_unit(units: Units) -> str:
+    return "ft" if units == "feet" else "m"
+
+
+def format_length(metres: float, units: Units = "metres", *, down: bool = False) -> str:
+    """A length to the precision that matters. `down` never rounds up, for a radius that must stay within k.
+
+    >>> format_length(57.68), format_length(57.68, down=True), format_length(1500), format_length(150, "feet")
+    ('57.7 m', '57.6 m', '1.5 km', '492 ft')
+    """
+    value, unit = metres / metres_per(units), short_unit(units)
+    decimals = 2 if value < 1 else 1 if value < 100 else 0
+    if units == "metres" and metres >= 1000:
+        value, unit, decimals = metres / 1000, "km", 2
+    elif units == "feet" and metres >= 2 * MILE_M:
+        value, unit, decimals = metres / MILE_M, "mi", 2
+    if down:
+        value = math.floor(value * 10**decimals + 1e-9) / 10**decimals
+    return f"{round(value, decimals):,g} {unit}"
+
+
+def format_area(square_metres: float) -> str:
+    """An area in square metres and acres.
+
+    >>> format_area(70686)
+    '70,686 m² (17.5 acres)'
+    """
+    acres = square_metres / ACRE_M2
+    metric = f"{square_metres / 1e6:,.1f} km²" if square_metres >= 1e7 else f"{square_metres:,.0f} m²"
+    return f"{metric} ({acres:,.0f} acres)" if acres >= 100 else f"{metric} ({acres:.3g} acres)"

@@ -1,0 +1,41 @@
+"""Size geofence perimeters from population density, after Davidson and Byers.
+
+Positions are latitude then longitude, in degrees. Lengths are metres of true ground.
+"""
+
+from estimators.errors import InputError
+from estimators.expansion import Expansion, Scatter, random_perimeters, selective_expansion
+from estimators.fences import PolygonFence, ShapedFence, ground_within
+from estimators.layers import AreaLayer, GridLayer, Layer, PointLayer
+from estimators.radii import focal_radius, lambda_radius, window_radius
+from estimators.risk import PrivacyLimit, chance_over_k, count_interval, window_chance_over_k
+from estimators.shapes import Circle, RegularPolygon, Sector, Shape
+from estimators.study import StudyArea, study_area
+
+__all__ = [
+    "AreaLayer",
+    "Circle",
+    "Expansion",
+    "GridLayer",
+    "InputError",
+    "Layer",
+    "PointLayer",
+    "PolygonFence",
+    "PrivacyLimit",
+    "RegularPolygon",
+    "Scatter",
+    "Sector",
+    "Shape",
+    "ShapedFence",
+    "StudyArea",
+    "chance_over_k",
+    "count_interval",
+    "focal_radius",
+    "ground_within",
+    "lambda_radius",
+    "random_perimeters",
+    "selective_expansion",
+    "study_area",
+    "window_chance_over_k",
+    "window_radius",
+]

@@ -1,0 +1,117 @@
+"""Selective expansion: how often a perimeter placed somewhere in a study area holds more than k."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from estimators.arrays import Floats
+from estimators.errors import InputError, require_number, require_whole
+from estimators.layers import Layer
+from estimators.radii import lambda_radius
+from estimators.shapes import CIRCLE, MAX_RADIUS_M, RegularPolygon, Shape
+from estimators.study import StudyArea
+
+Weighting = Literal["area", "population"]
+
+BAND = (5 / 6, 7 / 6)
+"""The band round a radius, as multiples of it: 125 to 175 m round 150 m."""
+
+
+@dataclass(frozen=True, eq=False)
+class Expansion:
+    """The optimal radius at each site, with weights that sum to 1.
+
+    A perimeter over-captures exactly where its radius passes the optimal one, so no figure needs a random draw.
+
+    >>> spread = Expansion(np.array([100.0, 200.0]), np.array([0.5, 0.5]))
+    >>> spread.at_radius(150), spread.in_band(200), spread.at_any_radius()
+    (0.5, 0.75, 0.5)
+    """
+
+    radii_m: Floats
+    weights: Floats
+
+    def at_radius(self, radius_m: float) -> float:
+        """The share of sites at which this radius holds more than k."""
+        require_number(radius_m, "The radius in metres", 0, math.inf)
+        return self._share(self.radii_m < radius_m * (1 - 1e-6))
+
+    def in_band(self, radius_m: float) -> float:
+        """The same, averaged over radii from 5/6 to 7/6 of this one."""
+        require_number(radius_m, "The radius in metres", 0, math.inf)
+        return self._mean_between(BAND[0] * radius_m, BAND[1] * radius_m)
+
+    def at_any_radius(self) -> float | None:
+        """The same, averaged over radii between the extreme optimal ones. None where no site has one."""
+        return self._mean_between(*self.radius_range) if self.radius_range else None
+
+    @property
+    def radius_range(self) -> tuple[float, float] | None:
+        """The least and greatest finite optimal radius."""
+        finite = self.radii_m[np.isfinite(self.radii_m)]
+        return (float(finite.min()), float(finite.max())) if len(finite) else None
+
+    def grid_error(self, share: float) -> float:
+        """A 95% margin on a share, as if the sites were drawn at random. An even grid usually does better."""
+        sites = 1 / float((self.weights**2).sum()) + 4
+        centre = (share * (sites - 4) + 2) / sites
+        return 1.96 * math.sqrt(centre * (1 - centre) / sites)
+
+    def _mean_between(self, low: float, high: float) -> float:
+        # On even ground the extremes differ only by the solver's tolerance, which must not become a figure.
+        if high - low <= 1e-5 * high:
+            return self.at_radius(low)
+        return self._share(np.clip((high - self.radii_m) / (high - low), 0, 1))
+
+    def _share(self, of_each: np.ndarray) -> float:
+        return float((self.weights * of_each).sum() / self.weights.sum())
+
+
+@dataclass(frozen=True, eq=False)
+class Scatter:
+    """Random perimeters: each one's radius, and the people per square metre inside it (0 where it is empty)."""
+
+    radii_m: Floats
+    density: Floats
+
+
+def selective_expansion(
+    layer: Layer, area: StudyArea, k: float, shape: Shape = CIRCLE, *, weighting: Weighting = "area"
+) -> Expansion:
+    """Find the optimal radius at every site of a study area."""
+    if weighting not in ("area", "population"):
+        raise InputError(f"The weighting must be area or population, not {weighting}.")
+    weights = np.ones(len(area.lat)) if weighting == "area" else _people_near_sites(layer, area)
+    if not weights.any():
+        raise InputError("Nobody is in the study area, so its sites cannot be weighted by population.")
+    return Expansion(lambda_radius(layer, area.lat, area.lon, k, shape), weights / weights.sum())
+
+
+def random_perimeters(
+    layer: Layer,
+    area: StudyArea,
+    expansion: Expansion,
+    shape: Shape = CIRCLE,
+    *,
+    draws: int = 600,
+    seed: int = 0,
+) -> Scatter:
+    """Draw sites from the study area, and radii evenly between the extreme optimal ones."""
+    require_whole(draws, "The number of draws", 1, 1_000_000)
+    if expansion.radius_range is None:
+        return Scatter(np.empty(0), np.empty(0))
+    random = np.random.default_rng(require_whole(seed, "The seed", 0, 2**32 - 1))
+    site = random.choice(len(area.lat), draws, p=expansion.weights)
+    radii = np.clip(random.uniform(*expansion.radius_range, draws), 0.01, MAX_RADIUS_M)
+    people = layer.count(area.lat[site], area.lon[site], radii, shape)
+    return Scatter(radii, people / (shape.coefficient * radii**2))
+
+
+def _people_near_sites(layer: Layer, area: StudyArea) -> Floats:
+    density = layer.density(area.lat, area.lon)
+    if density.any():
+        return density
+    # Unsmoothed points have no density, so count each site's grid square.
+    return layer.count(area.lat, area.lon, area.spacing_m / math.sqrt(2), RegularPolygon(4, 45))

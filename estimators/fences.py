@@ -1,0 +1,133 @@
+"""Perimeters fixed to the ground: a shape round a site, or a polygon with any corners."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import shapely
+
+from estimators.errors import InputError, require_number
+from estimators.frames import Frame, as_sites, travel
+from estimators.shapes import CIRCLE, MAX_RADIUS_M, Shape
+
+Position = tuple[float, float]
+"""Latitude, longitude."""
+
+MAX_CORNERS = 5_000
+
+
+@dataclass(frozen=True)
+class ShapedFence:
+    """A circle, sector or regular polygon round a site.
+
+    >>> round(ShapedFence(40.627, -74.108, 150).area_m2)
+    70686
+    """
+
+    lat: float
+    lon: float
+    radius_m: float
+    shape: Shape = CIRCLE
+
+    def __post_init__(self) -> None:
+        check_position(self.lat, self.lon)
+        require_number(self.radius_m, "The radius in metres", 0, MAX_RADIUS_M, above_low=True)
+
+    @property
+    def centre(self) -> Position:
+        return self.lat, self.lon
+
+    @property
+    def area_m2(self) -> float:
+        return self.shape.area(self.radius_m)
+
+    @property
+    def reach_m(self) -> float:
+        """The distance from the centre to the farthest part."""
+        return self.radius_m
+
+    def ring(self, vertices_per_turn: int = 360) -> tuple[Position, ...]:
+        """The boundary, anticlockwise and not closed. A regular polygon's ring is its corners."""
+        lat, lon = travel(self.lat, self.lon, *(self.shape.ring(vertices_per_turn) * self.radius_m).T)
+        return tuple(zip(lat.tolist(), lon.tolist(), strict=True))
+
+
+@dataclass(frozen=True)
+class PolygonFence:
+    """Corners joined in order by straight lines that do not cross."""
+
+    corners: tuple[Position, ...]
+
+    def __post_init__(self) -> None:
+        if not 3 <= len(self.corners) <= MAX_CORNERS:
+            raise InputError(f"A polygon needs from 3 to {MAX_CORNERS:,} corners, not {len(self.corners):,}.")
+        for lat, lon in self.corners:
+            check_position(lat, lon)
+        _, flat = self._flat
+        if not shapely.minimum_bounding_radius(flat) <= MAX_RADIUS_M:
+            raise InputError(
+                f"The polygon is more than {2 * MAX_RADIUS_M / 1000:.0f} km across, which is the limit. "
+                "Check each corner for a wrong digit or a missing minus sign."
+            )
+        if flat.convex_hull.area < 0.01:
+            raise InputError("The polygon's corners lie on one line, so it encloses no ground.")
+        if not flat.is_valid:
+            raise InputError("The polygon's sides cross. List its corners in order round the edge.")
+
+    @cached_property
+    def _flat(self) -> tuple[Frame, Any]:
+        lat, lon = np.array(self.corners, float).T
+        frame = Frame.around(lat, lon)
+        return frame, flatten(self, frame)
+
+    @cached_property
+    def centre(self) -> Position:
+        """The centre of area, or a point inside where that falls outside."""
+        frame, flat = self._flat
+        point = flat.centroid if flat.contains(flat.centroid) else flat.point_on_surface()
+        lat, lon = frame.to_degrees(point.x, point.y)
+        return float(lat), float(lon)
+
+    @property
+    def area_m2(self) -> float:
+        return float(self._flat[1].area)
+
+    @cached_property
+    def reach_m(self) -> float:
+        """The distance from the centre to the farthest corner."""
+        return float(np.hypot(*Frame.equal_area(*self.centre).to_plane(*np.array(self.corners).T)).max())
+
+    def ring(self, vertices_per_turn: int = 360) -> tuple[Position, ...]:
+        """The corners, as given."""
+        return self.corners
+
+
+Fence = ShapedFence | PolygonFence
+
+
+def check_position(lat: float, lon: float) -> None:
+    """Refuse a latitude or longitude that is not on the Earth."""
+    require_number(lon, "The longitude", -180, 180)
+    require_number(lat, "The latitude", -90, 90)
+
+
+def flatten(fence: Fence, frame: Frame) -> Any:
+    """The fence as a Shapely polygon on a plane. Chords for arcs lose under 2 parts in a million of area."""
+    return shapely.Polygon(np.column_stack(frame.to_plane(*np.array(fence.ring(2048), float).T)))
+
+
+def ground_within(fences: Sequence[Fence], margin_m: float = 0.0) -> Any:
+    """All ground inside any of the fences or within a margin of one, as a geometry in degrees."""
+    require_number(margin_m, "The margin in metres", 0, MAX_RADIUS_M)
+    frame = Frame.around(*as_sites(*np.array([fence.centre for fence in fences]).T))
+    flat = shapely.union_all([flatten(fence, frame) for fence in fences])
+    return frame.unproject(flat.buffer(margin_m, quad_segs=128) if margin_m else flat)
+
+
+def ground_area_m2(region: Any) -> float:
+    """The true area of a geometry in degrees."""
+    lon, lat = shapely.get_coordinates(region).T
+    return math.fabs(Frame.around(lat, lon).project(region).area)

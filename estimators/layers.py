@@ -1,0 +1,270 @@
+"""Population layers. Areas, grids and points all answer the same questions, for many sites at once."""
+
+import math
+from abc import ABC, abstractmethod
+from typing import Any, ClassVar, Literal
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+
+from estimators.arrays import Bounds, Flags, Floats
+from estimators.errors import InputError, require_number
+from estimators.frames import Frame, as_sites, place_on_plane, plane_area_per_m2
+from estimators.shapes import CIRCLE, MAX_RADIUS_M, Shape, straight_pieces
+from estimators.surfaces import Surface
+from estimators.surfaces.cells import CellSurface
+from estimators.surfaces.dots import DotSurface
+from estimators.surfaces.edges import edge_surfaces
+from estimators.surfaces.smoothing import KERNEL_REACH, smooth_points
+
+LayerKind = Literal["areas", "grid", "points"]
+
+MAX_SMOOTHED_CELLS = 16_000_000
+MAX_BANDWIDTH_M = 5_000.0
+HULL_MARGIN_M = 100.0
+
+
+class Layer(ABC):
+    """Where people are, and where that is known (the coverage).
+
+    Sites are latitudes and longitudes, as numbers or arrays. Results are flat arrays with an entry a site.
+    """
+
+    kind: ClassVar[LayerKind]
+    frame: Frame
+    people: Surface
+    coverage: Surface
+
+    @property
+    def total(self) -> float:
+        """Everyone in the layer."""
+        return self.people.total
+
+    def count(self, lat: ArrayLike, lon: ArrayLike, radius_m: ArrayLike, shape: Shape = CIRCLE) -> Floats:
+        """The people in each perimeter. It is a lower bound where `covered_share` is under 1."""
+        return self.people.measure(*self._perimeters(lat, lon, radius_m), shape.outline())[0]
+
+    def covered_share(
+        self, lat: ArrayLike, lon: ArrayLike, radius_m: ArrayLike, shape: Shape = CIRCLE
+    ) -> Floats:
+        """The share of each perimeter's ground on which the population is known."""
+        placed, radius = self._perimeters(lat, lon, radius_m)
+        radius = np.maximum(radius, 0.01)
+        covered = self.coverage.measure(placed, radius, shape.outline())[0]
+        return np.minimum(covered / (shape.coefficient * radius**2 * plane_area_per_m2(placed)), 1.0)
+
+    def density(self, lat: ArrayLike, lon: ArrayLike) -> Floats:
+        """People per square metre at each site. It is 0 on empty ground and also beyond the coverage."""
+        placed = self.frame.place(*as_sites(lat, lon))
+        return self.people.value_at(placed[:, 0], placed[:, 1]) * plane_area_per_m2(placed)
+
+    def covers(self, lat: ArrayLike, lon: ArrayLike) -> Flags:
+        """Whether the population is known at each site."""
+        x, y = self.frame.to_plane(*as_sites(lat, lon))
+        return self.coverage.value_at(np.nan_to_num(x, nan=1e9), np.nan_to_num(y, nan=1e9)) > 0.5
+
+    def count_in(self, region: Any) -> float:
+        """The people in any Shapely polygon or multipolygon, given in degrees."""
+        return _integrate(self.people, self.frame.project(region))
+
+    def covered_share_of(self, region: Any) -> float:
+        """The share of a polygon's ground on which the population is known."""
+        flat = self.frame.project(region)
+        covered = _integrate(self.coverage, flat)
+        return min(covered / flat.area, 1.0) if covered else 0.0
+
+    @abstractmethod
+    def unit_area_m2(self, lat: ArrayLike, lon: ArrayLike) -> Floats:
+        """The ground over which the layer spreads people evenly at each site: a block, a cell or a kernel."""
+
+    def _perimeters(self, lat: ArrayLike, lon: ArrayLike, radius_m: ArrayLike) -> tuple[Floats, Floats]:
+        placed = self.frame.place(*as_sites(lat, lon))
+        try:
+            radius = np.asarray(radius_m, float).ravel()
+            (size,) = np.broadcast_shapes(radius.shape, (len(placed),))
+        except (TypeError, ValueError) as error:
+            raise InputError("Give one radius, or one for each site, as numbers.") from error
+        if not ((radius >= 0) & (radius <= MAX_RADIUS_M)).all():
+            raise InputError(f"A radius must be a number from 0 to {MAX_RADIUS_M:,.0f} metres.")
+        return np.broadcast_to(placed, (size, 6)).copy(), np.broadcast_to(radius, size).copy()
+
+
+class AreaLayer(Layer):
+    """Blocks, tracts or hexagons, each with its people spread evenly over it. Overlapping units add up.
+
+    `polygons` is a GeoDataFrame or GeoSeries in any coordinate system, or Shapely polygons in degrees.
+    `people` is a column's name or a number a polygon.
+    """
+
+    kind = "areas"
+
+    def __init__(self, polygons: Any, people: str | ArrayLike) -> None:
+        if isinstance(people, str):
+            if people not in getattr(polygons, "columns", ()):
+                raise InputError(f"There is no column named {people}.")
+            people = polygons[people].to_numpy()
+        shapes = _in_degrees(polygons)
+        counts = _as_counts(people, len(shapes))
+        lon, lat = shapely.get_coordinates(shapes[:: max(1, len(shapes) // 2_000)]).T
+        if not len(lat):
+            raise InputError("The layer has no polygons.")
+        self.frame = Frame.around(*as_sites(lat, lon))
+        flat = mend_polygons(self.frame.project(shapes))
+        area = np.nan_to_num(shapely.area(flat))
+        solid = area > 0
+        if counts[~solid].any() or not solid.any():
+            raise InputError("Some units have no area. Remove them, or load the layer as points.")
+        flat, area = flat[solid], area[solid]
+        self.people, self.coverage, self.units = edge_surfaces(
+            flat, counts[solid] / area, np.ones(len(area)), area
+        )
+
+    def unit_area_m2(self, lat: ArrayLike, lon: ArrayLike) -> Floats:
+        placed = self.frame.place(*as_sites(lat, lon))
+        return self.units.value_at(placed[:, 0], placed[:, 1])
+
+
+class GridLayer(Layer):
+    """A raster of people per cell, in any coordinate system. NaN or masked cells are unknown.
+
+    `transform` is the raster's affine transform, as rasterio gives it, or its six coefficients a to f.
+    """
+
+    kind = "grid"
+
+    def __init__(self, people: ArrayLike, transform: Any, crs: Any) -> None:
+        cells = np.ma.filled(np.ma.asarray(people, dtype=float), np.nan)
+        if cells.ndim != 2 or not cells.size:
+            raise InputError("A grid needs rows and columns of counts.")
+        known = ~np.isnan(cells)
+        self.frame = Frame.of_raster(crs, transform, cells.shape)
+        self.people = CellSurface.of(_as_counts(np.where(known, cells, 0.0), cells.size).reshape(cells.shape))
+        self.coverage = CellSurface.of(known)
+
+    def unit_area_m2(self, lat: ArrayLike, lon: ArrayLike) -> Floats:
+        return 1 / plane_area_per_m2(self.frame.place(*as_sites(lat, lon)))
+
+
+class PointLayer(Layer):
+    """Addresses or lots, smoothed by a Gaussian kernel whose standard deviation is `bandwidth_m`.
+
+    A bandwidth of 0 counts the points themselves. Cells are half a bandwidth wide. Where that would take more
+    than 16 million of them they widen, and past two bandwidths the `bandwidth_m` attribute widens with them.
+
+    `coverage` is a polygon in degrees; without one it is the points' convex hull and 100 m more. `clip` is a
+    polygon outside which the population is to count as unknown, for a part cut from a larger file.
+    """
+
+    kind = "points"
+
+    def __init__(
+        self,
+        lat: ArrayLike,
+        lon: ArrayLike,
+        people: ArrayLike | None = None,
+        *,
+        bandwidth_m: float = 30.0,
+        coverage: Any = None,
+        clip: Any = None,
+    ) -> None:
+        lats, lons = as_sites(lat, lon)
+        if not len(lats):
+            raise InputError("The layer has no points.")
+        counts = np.ones(len(lats)) if people is None else _as_counts(people, len(lats))
+        self.bandwidth_m = require_number(bandwidth_m, "The smoothing in metres", 0, MAX_BANDWIDTH_M)
+        self.frame = Frame.around(lats, lons)
+        x, y = self.frame.to_plane(lats, lons)
+        if self.bandwidth_m:
+            self._smooth(x, y, counts)
+            left, bottom, cell = (self.frame.cell_to_projected[i] for i in (2, 5, 0))
+            x, y = (x - left) / cell, (y - bottom) / cell
+        else:
+            cell = 1.0
+        self.dots = DotSurface.of(x, y, counts)
+        if not self.bandwidth_m:
+            self.people = self.dots
+
+        known = (
+            convex_hull(x, y).buffer(HULL_MARGIN_M / cell)
+            if coverage is None
+            else self.frame.project(coverage)
+        )
+        known = mend_polygons(np.array([known]))
+        if clip is not None:
+            known = mend_polygons(shapely.intersection(known, self.frame.project(clip)))
+        if not shapely.area(known).sum() > 0:
+            raise InputError("The coverage encloses no ground.")
+        (self.coverage,) = edge_surfaces(known, np.ones(1))
+
+    def _smooth(self, x: Floats, y: Floats, counts: Floats) -> None:
+        margin = (KERNEL_REACH + 1) * self.bandwidth_m
+        width, height = float(np.ptp(x)) + 2 * margin, float(np.ptp(y)) + 2 * margin
+        cell = max(
+            self.bandwidth_m / 2, math.sqrt(width * height / MAX_SMOOTHED_CELLS), (width + height) / 1e6
+        )
+        left, bottom = float(x.min()) - margin - cell, float(y.min()) - margin - cell
+        shape = math.ceil(height / cell) + 2, math.ceil(width / cell) + 2
+        self.frame = Frame(self.frame.projection, (cell, 0.0, left, 0.0, cell, bottom))
+        self.bandwidth_m = max(self.bandwidth_m, cell / 2)
+        cells = smooth_points((x - left) / cell, (y - bottom) / cell, counts, shape, self.bandwidth_m / cell)
+        self.people = CellSurface.of(cells)
+
+    def unit_area_m2(self, lat: ArrayLike, lon: ArrayLike) -> Floats:
+        return np.full(len(as_sites(lat, lon)[0]), 4 * math.pi * self.bandwidth_m**2)
+
+
+def mend_polygons(shapes: Any) -> Any:
+    """An array of plane geometries as valid polygons: crossings resolved, stray lines and points dropped."""
+    shapes = np.array(shapes, dtype=object)
+    if not np.isfinite(shapely.get_coordinates(shapes)).all():
+        raise InputError("Some coordinates are not on the Earth. Check the coordinate system.")
+    broken = ~shapely.is_valid(shapes) & ~shapely.is_missing(shapes)
+    shapes[broken] = shapely.make_valid(shapes[broken], method="structure", keep_collapsed=False)
+    for mixed in np.flatnonzero(shapely.get_type_id(shapes) == shapely.GeometryType.GEOMETRYCOLLECTION):
+        parts = shapely.get_parts(shapes[mixed])
+        shapes[mixed] = shapely.union_all(parts[shapely.area(parts) > 0])
+    return shapes
+
+
+def convex_hull(x: Floats, y: Floats) -> Any:
+    """The hull of many points, by way of one line through them, which is far cheaper than a multipoint."""
+    return shapely.convex_hull(shapely.linestrings(np.append(x, x[0]), np.append(y, y[0])))
+
+
+def _integrate(surface: Surface, flat: Any) -> float:
+    """What a surface holds inside a plane polygon."""
+    if not np.isfinite(flat.bounds).all() or not _overlap(flat.bounds, surface.bounds):
+        return 0.0
+    (flat,) = mend_polygons([flat])
+    if not flat.area:
+        return 0.0
+    # From a point inside, wedges mostly add, and a dot on the point itself is rightly counted.
+    origin = shapely.get_coordinates(flat.point_on_surface())[0]
+    rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(flat)))
+    outline = np.vstack([straight_pieces(shapely.get_coordinates(ring)[:-1] - origin) for ring in rings])
+    return float(surface.measure(place_on_plane(*origin), np.ones(1), outline)[0][0])
+
+
+def _overlap(a: Bounds, b: Bounds) -> bool:
+    return a[0] <= b[2] and b[0] <= a[2] and a[1] <= b[3] and b[1] <= a[3]
+
+
+def _in_degrees(polygons: Any) -> Any:
+    if not hasattr(polygons, "crs"):
+        return np.array(polygons, dtype=object).ravel()
+    if polygons.crs is None:
+        raise InputError("The polygons have no coordinate system. Give them one with set_crs.")
+    return np.asarray(polygons.geometry.to_crs(4326).array)
+
+
+def _as_counts(people: ArrayLike, units: int) -> Floats:
+    try:
+        counts = np.asarray(people, float).ravel()
+    except (TypeError, ValueError) as error:
+        raise InputError("Counts of people must be numbers.") from error
+    if len(counts) != units:
+        raise InputError(f"There are {len(counts):,} counts for {units:,} units.")
+    if not (np.isfinite(counts) & (counts >= 0)).all():
+        raise InputError("Counts of people must be 0 or more, and none may be missing.")
+    return counts

@@ -1,0 +1,245 @@
+"""Polygons of even density, integrated exactly by Green's theorem.
+
+A perimeter holds the density at its site times its area, corrected for each edge it reaches: the jump in
+density across that edge times the part of the perimeter that lies behind it, as seen from the site.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import shapely
+
+from estimators.arrays import Bounds, Floats, compiled
+from estimators.surfaces.buckets import (
+    Buckets,
+    bucket_size,
+    bucket_span,
+    gather,
+    items_in,
+    outline_reach,
+    sort_into_buckets,
+)
+
+# A site exactly on an edge or corner has no one density. A step of a micrometre gives it one.
+_NUDGE_X, _NUDGE_Y = 1.0e-6, 0.6180339887e-6
+# Terms that should cancel leave this share of their size behind; empty ground must read exactly 0.
+_ROUNDING = 1e-12
+
+
+@dataclass(frozen=True, eq=False)
+class EdgeSurface:
+    """Edges no longer than a bucket: start x, y, end x, y, and the density on the left less the right."""
+
+    edges: Floats
+    buckets: Buckets
+    total: float
+    bounds: Bounds
+
+    def measure(self, placed: Floats, radius: Floats, outline: Floats) -> tuple[Floats, Floats]:
+        at_site = self.value_at(placed[:, 0], placed[:, 1])
+        return _measure(self.edges, self.buckets, placed, at_site, radius, outline, outline_reach(outline))
+
+    def value_at(self, x: Floats, y: Floats) -> Floats:
+        return _cast_rays(self.edges, self.buckets, x + _NUDGE_X, y + _NUDGE_Y)
+
+    def edges_in(self, box: Bounds) -> Floats:
+        """Start and end of the edges in and near a box, for drawing."""
+        margin = self.buckets.size / 2
+        near = items_in(self.buckets, (box[0] - margin, box[1] - margin, box[2] + margin, box[3] + margin))
+        return self.edges[near, :4]
+
+
+def edge_surfaces(polygons: Any, *densities: Floats) -> list[EdgeSurface]:
+    """One surface for each array of densities over the same valid plane polygons. Overlaps add up."""
+    parts, owner_of_part = shapely.get_parts(shapely.orient_polygons(polygons), return_index=True)
+    rings, part_of_ring = shapely.get_rings(parts, return_index=True)
+    corners, ring = shapely.get_coordinates(rings, return_index=True)
+    joined = np.flatnonzero((ring[1:] == ring[:-1]) & (corners[1:] != corners[:-1]).any(axis=1))
+    owner = owner_of_part[part_of_ring[ring[joined]]]
+    start, end = corners[joined], corners[joined + 1]
+
+    # Neighbours walk a shared edge in opposite directions. Turn all one way, then sort twins together.
+    turned = np.where(start[:, 0] == end[:, 0], start[:, 1] > end[:, 1], start[:, 0] > end[:, 0])
+    ends = np.where(turned[:, None], np.hstack([end, start]), np.hstack([start, end]))
+    order = np.argsort(
+        ends[:, 0] + math.pi * ends[:, 1] + math.e * ends[:, 2] + 0.577 * ends[:, 3], kind="stable"
+    )
+    ends, owner, side = ends[order], owner[order], np.where(turned[order], -1.0, 1.0)
+    firsts = np.flatnonzero(np.concatenate([[True], (ends[1:] != ends[:-1]).any(axis=1)]))
+    ends = ends[firsts]
+
+    areas = shapely.area(polygons)
+    left, bottom, right, top = (float(edge) for edge in shapely.total_bounds(polygons))
+    surfaces = []
+    for density in densities:
+        jump = np.add.reduceat(density[owner] * side, firsts)
+        edges, buckets = _index(np.column_stack([ends, jump])[jump != 0])
+        surfaces.append(
+            EdgeSurface(edges, buckets, float((density * areas).sum()), (left, bottom, right, top))
+        )
+    return surfaces
+
+
+def _index(edges: Floats) -> tuple[Floats, Buckets]:
+    """Cut long edges to the bucket's width, so that each can be filed once, under its middle."""
+    length = np.hypot(edges[:, 2] - edges[:, 0], edges[:, 3] - edges[:, 1])
+    size = bucket_size(edges[:, [0, 2]].ravel(), edges[:, [1, 3]].ravel(), 1.0)
+    size = max(size, 1.5 * float(length.mean()) if len(length) else 0.0)
+    cuts = np.ceil(length / size).astype(np.int64)
+    pieces = np.repeat(edges, cuts, axis=0)
+    nth = (np.arange(len(pieces)) - np.repeat(np.cumsum(cuts) - cuts, cuts))[:, None]
+    of = np.repeat(cuts, cuts)[:, None]
+    start, step = pieces[:, :2].copy(), pieces[:, 2:4] - pieces[:, :2]
+    pieces[:, :2] = start + step * (nth / of)
+    pieces[:, 2:4] = np.where(nth + 1 == of, pieces[:, 2:4], start + step * ((nth + 1) / of))
+    buckets, order = sort_into_buckets(
+        (pieces[:, 0] + pieces[:, 2]) / 2, (pieces[:, 1] + pieces[:, 3]) / 2, size
+    )
+    return pieces[order], buckets
+
+
+@compiled
+def _cast_rays(edges: Floats, buckets: Buckets, x: Floats, y: Floats) -> Floats:
+    """The density at each position: the sum of the jumps met on the way in from the west."""
+    values = np.zeros(len(x))
+    half = buckets.size * 0.500001
+    for i in range(len(x)):
+        value = size = 0.0
+        first_row, stop_row = bucket_span(y[i] - half, y[i] + half, buckets.y0, buckets.size, buckets.rows)
+        _, stop = bucket_span(x[i], x[i] + half, buckets.x0, buckets.size, buckets.columns)
+        for row in range(first_row, stop_row):
+            for e in range(
+                buckets.starts[row * buckets.columns], buckets.starts[row * buckets.columns + stop]
+            ):
+                ay, by = edges[e, 1] - y[i], edges[e, 3] - y[i]
+                if (ay > 0) != (by > 0):
+                    site_on_left = (edges[e, 0] - x[i]) * by > (edges[e, 2] - x[i]) * ay
+                    if site_on_left == (ay > 0):
+                        value += edges[e, 4] if site_on_left else -edges[e, 4]
+                        size += abs(edges[e, 4])
+        if value > _ROUNDING * size:
+            values[i] = value
+    return values
+
+
+@compiled
+def _measure(
+    edges: Floats,
+    buckets: Buckets,
+    placed: Floats,
+    at_site: Floats,
+    radius: Floats,
+    outline: Floats,
+    reach: float,
+) -> tuple[Floats, Floats]:
+    held, slope = np.zeros(len(placed)), np.zeros(len(placed))
+    near = np.empty((1024, 5))
+    for i in range(len(placed)):
+        r = radius[i]
+        if r <= 0:
+            continue
+        x, y = placed[i, 0] + _NUDGE_X, placed[i, 1] + _NUDGE_Y
+        a, b, c, d = placed[i, 2] * r, placed[i, 3] * r, placed[i, 4] * r, placed[i, 5] * r
+        det = a * d - b * c
+        across = reach * math.hypot(a, b) + buckets.size * 0.500001
+        up = reach * math.hypot(c, d) + buckets.size * 0.500001
+        runs = gather(buckets, x - across, y - up, x + across, y + up)
+        candidates = 0
+        for run in range(len(runs)):
+            candidates += runs[run, 1] - runs[run, 0]
+        if candidates > len(near):
+            near = np.empty((2 * candidates, 5))
+
+        # Bring the edges into the shape's own coordinates, each turned anticlockwise about the site.
+        count = 0
+        a, b, c, d = d / det, -b / det, -c / det, a / det
+        for run in range(len(runs)):
+            for e in range(runs[run, 0], runs[run, 1]):
+                sx, sy, ex, ey = edges[e, 0] - x, edges[e, 1] - y, edges[e, 2] - x, edges[e, 3] - y
+                px, py, qx, qy = a * sx + b * sy, c * sx + d * sy, a * ex + b * ey, c * ex + d * ey
+                if min(px, qx) > reach or max(px, qx) < -reach or min(py, qy) > reach or max(py, qy) < -reach:
+                    continue
+                outward_jump = -edges[e, 4]
+                if px * qy < py * qx:
+                    px, py, qx, qy, outward_jump = qx, qy, px, py, -outward_jump
+                near[count, 0], near[count, 1], near[count, 2], near[count, 3] = px, py, qx, qy
+                near[count, 4] = outward_jump
+                count += 1
+
+        rim = inner = size = 0.0
+        for piece in range(len(outline)):
+            piece_rim, piece_inner, piece_size = _wedge(near, count, at_site[i], outline[piece])
+            rim, inner, size = rim + piece_rim, inner + piece_inner, size + piece_size
+        if rim - inner > _ROUNDING * size:
+            held[i] = (rim - inner) * det
+        if rim > _ROUNDING * size:
+            slope[i] = 2 * rim * det / r
+    return held, slope
+
+
+@compiled
+def _wedge(near: Floats, count: int, at_site: float, piece: Floats) -> tuple[float, float, float]:
+    """Sums over the wedge from the site to one piece of outline: out to the rim, and up to the edges."""
+    fx, fy, gx, gy, sweep = piece[0], piece[1], piece[2], piece[3], piece[4]
+    sign, span = 1.0, fx * gy - fy * gx
+    if sweep == 0 and span < 0:
+        fx, fy, gx, gy, sign, span = gx, gy, fx, fy, -1.0, -span
+    if sweep == 0 and span == 0:
+        return 0.0, 0.0, 0.0
+    rim = at_site * (sweep if sweep else span)
+    inner, size = 0.0, rim
+    for e in range(count):
+        px, py, qx, qy = near[e, 0], near[e, 1], near[e, 2], near[e, 3]
+        low, high = 0.0, 1.0
+        if sweep < math.tau:
+            low, high = _clip(low, high, fx * py - fy * px, fx * qy - fy * qx)
+            low, high = _clip(low, high, px * gy - py * gx, qx * gy - qy * gx)
+            if low >= high:
+                continue
+        dx, dy = qx - px, qy - py
+        if sweep == 0:
+            p_out, q_out = px * (gy - fy) - py * (gx - fx), qx * (gy - fy) - qy * (gx - fx)
+            low, high = _clip(low, high, span - p_out, span - q_out)
+        elif px * px + py * py > 1 or qx * qx + qy * qy > 1:
+            along, length2 = px * dx + py * dy, dx * dx + dy * dy
+            discriminant = along * along - length2 * (px * px + py * py - 1)
+            if discriminant <= 0:
+                continue
+            root = math.sqrt(discriminant)
+            low, high = max(low, (-along - root) / length2), min(high, (root - along) / length2)
+        if low >= high:
+            continue
+        # An end that was not cut keeps its exact position, which matters a micrometre from the site.
+        px, py, qx, qy = px + low * dx, py + low * dy, qx - (1 - high) * dx, qy - (1 - high) * dy
+        triangle = abs(px * qy - py * qx)
+        if sweep == 0:
+            depths = (px * (gy - fy) - py * (gx - fx)) * (qx * (gy - fy) - qy * (gx - fx))
+            behind = min(triangle * span * span / depths, span) if depths > 0 else 0.0
+        else:
+            behind = _angle(triangle, px * qx + py * qy)
+        rim += near[e, 4] * behind
+        inner += near[e, 4] * triangle
+        size += abs(near[e, 4]) * behind
+    return sign * rim / 2, sign * inner / 2, size
+
+
+@compiled
+def _clip(low: float, high: float, at_start: float, at_end: float) -> tuple[float, float]:
+    """Narrow a stretch of an edge to where a linear function of it is not negative."""
+    if at_start < 0:
+        return (1.0, 0.0) if at_end < 0 else (max(low, at_start / (at_start - at_end)), high)
+    if at_end < 0:
+        return low, min(high, at_start / (at_start - at_end))
+    return low, high
+
+
+@compiled
+def _angle(cross: float, dot: float) -> float:
+    """atan2, by its series for the narrow angles of far edges, where that is as exact and much faster."""
+    if cross < 0.1 * dot:
+        t = cross / dot
+        s = t * t
+        return t * (1 - s * (1 / 3 - s * (1 / 5 - s * (1 / 7 - s * (1 / 9 - s * (1 / 11 - s / 13))))))
+    return math.atan2(cross, dot)

@@ -31,9 +31,7 @@ def parse_length(text: str, name: str = "The length") -> float:
     """
     match = _LENGTH.fullmatch(text[:100])
     if not match or not any(character.isdigit() for character in match[1]):
-        raise InputError(
-            f"{name} must be a number and a unit, such as 150m, 492ft or 1.5km, not {text[:40]!r}."
-        )
+        raise InputError(f"{name} must be a number and a unit, such as 150m, 492ft or 1.5km, not {text[:40]!r}.")
     number, unit = float(match[1].replace(",", "")), match[2].lower()
     if number == 0 and not unit:
         return 0.0

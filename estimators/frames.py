@@ -108,7 +108,7 @@ def place_on_plane(x: ArrayLike, y: ArrayLike, cell: float = 1.0) -> Floats:
 
 def plane_area_per_m2(placed: Floats) -> Floats:
     """How much of the plane one square metre of ground takes at each site."""
-    return np.abs(placed[:, 2] * placed[:, 5] - placed[:, 3] * placed[:, 4])
+    return np.asarray(np.abs(placed[:, 2] * placed[:, 5] - placed[:, 3] * placed[:, 4]))
 
 
 def wrap_longitude(lon: ArrayLike) -> Floats:
@@ -121,9 +121,7 @@ def travel(lat: float, lon: float, east_m: ArrayLike, north_m: ArrayLike) -> tup
     """The latitudes and longitudes at these ground offsets from a site, along geodesics."""
     east, north = np.broadcast_arrays(np.asarray(east_m, float), np.asarray(north_m, float))
     start = np.full(east.shape, lon), np.full(east.shape, lat)
-    to_lon, to_lat, _ = WGS84.fwd(
-        *map(_plain, (*start, np.degrees(np.arctan2(east, north)), np.hypot(east, north)))
-    )
+    to_lon, to_lat, _ = WGS84.fwd(*map(_plain, (*start, np.degrees(np.arctan2(east, north)), np.hypot(east, north))))
     return np.asarray(to_lat), np.asarray(to_lon)
 
 
@@ -132,9 +130,7 @@ def as_sites(lat: ArrayLike, lon: ArrayLike) -> tuple[Floats, Floats]:
     try:
         lats, lons = np.broadcast_arrays(np.asarray(lat, float), np.asarray(lon, float))
     except (TypeError, ValueError) as error:
-        raise InputError(
-            "Latitudes and longitudes must be numbers, and as many of one as the other."
-        ) from error
+        raise InputError("Latitudes and longitudes must be numbers, and as many of one as the other.") from error
     if not (np.abs(lats) <= 90).all():
         raise InputError("A latitude must be a number from -90 to 90. Are latitude and longitude swapped?")
     if not (np.abs(lons) <= 360).all():

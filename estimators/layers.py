@@ -45,9 +45,7 @@ class Layer(ABC):
         """The people in each perimeter. It is a lower bound where `covered_share` is under 1."""
         return self.people.measure(*self._perimeters(lat, lon, radius_m), shape.outline())[0]
 
-    def covered_share(
-        self, lat: ArrayLike, lon: ArrayLike, radius_m: ArrayLike, shape: Shape = CIRCLE
-    ) -> Floats:
+    def covered_share(self, lat: ArrayLike, lon: ArrayLike, radius_m: ArrayLike, shape: Shape = CIRCLE) -> Floats:
         """The share of each perimeter's ground on which the population is known."""
         placed, radius = self._perimeters(lat, lon, radius_m)
         radius = np.maximum(radius, 0.01)
@@ -116,9 +114,7 @@ class AreaLayer(Layer):
         if counts[~solid].any() or not solid.any():
             raise InputError("Some units have no area. Remove them, or load the layer as points.")
         flat, area = flat[solid], area[solid]
-        self.people, self.coverage, self.units = edge_surfaces(
-            flat, counts[solid] / area, np.ones(len(area)), area
-        )
+        self.people, self.coverage, self.units = edge_surfaces(flat, counts[solid] / area, np.ones(len(area)), area)
 
     def unit_area_m2(self, lat: ArrayLike, lon: ArrayLike) -> Floats:
         placed = self.frame.place(*as_sites(lat, lon))
@@ -134,7 +130,7 @@ class GridLayer(Layer):
     kind = "grid"
 
     def __init__(self, people: ArrayLike, transform: Any, crs: Any) -> None:
-        cells = np.ma.filled(np.ma.asarray(people, dtype=float), np.nan)
+        cells: Floats = np.ma.filled(np.ma.asarray(people, dtype=float), np.nan)
         if cells.ndim != 2 or not cells.size:
             raise InputError("A grid needs rows and columns of counts.")
         known = ~np.isnan(cells)
@@ -185,11 +181,7 @@ class PointLayer(Layer):
         if not self.bandwidth_m:
             self.people = self.dots
 
-        known = (
-            convex_hull(x, y).buffer(HULL_MARGIN_M / cell)
-            if coverage is None
-            else self.frame.project(coverage)
-        )
+        known = convex_hull(x, y).buffer(HULL_MARGIN_M / cell) if coverage is None else self.frame.project(coverage)
         known = mend_polygons(np.array([known]))
         if clip is not None:
             known = mend_polygons(shapely.intersection(known, self.frame.project(clip)))
@@ -200,9 +192,7 @@ class PointLayer(Layer):
     def _smooth(self, x: Floats, y: Floats, counts: Floats) -> None:
         margin = (KERNEL_REACH + 1) * self.bandwidth_m
         width, height = float(np.ptp(x)) + 2 * margin, float(np.ptp(y)) + 2 * margin
-        cell = max(
-            self.bandwidth_m / 2, math.sqrt(width * height / MAX_SMOOTHED_CELLS), (width + height) / 1e6
-        )
+        cell = max(self.bandwidth_m / 2, math.sqrt(width * height / MAX_SMOOTHED_CELLS), (width + height) / 1e6)
         left, bottom = float(x.min()) - margin - cell, float(y.min()) - margin - cell
         shape = math.ceil(height / cell) + 2, math.ceil(width / cell) + 2
         self.frame = Frame(self.frame.projection, (cell, 0.0, left, 0.0, cell, bottom))

@@ -35,7 +35,7 @@ def focal_radius(k: float, density: ArrayLike, shape: Shape = CIRCLE) -> Floats:
     if not (np.isfinite(densities) & (densities >= 0)).all():
         raise InputError("A density must be a number, 0 or more.")
     with np.errstate(divide="ignore", over="ignore"):
-        return np.sqrt(_check_k(k) / (np.abs(densities) * shape.coefficient))
+        return np.asarray(np.sqrt(_check_k(k) / (np.abs(densities) * shape.coefficient)))
 
 
 def lambda_radius(layer: Layer, lat: ArrayLike, lon: ArrayLike, k: float, shape: Shape = CIRCLE) -> Floats:

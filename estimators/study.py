@@ -49,9 +49,7 @@ def study_area(layer: Layer, region: Any = None, *, sites: int = DEFAULT_SITES) 
     else:
         area_m2, people = flat.area * layer.covered_share_of(region), layer.count_in(region)
     if area_m2 < 1:
-        raise InputError(
-            "The study area lies outside the layer's coverage. Choose a site or an area within it."
-        )
+        raise InputError("The study area lies outside the layer's coverage. Choose a site or an area within it.")
 
     left, bottom, right, top = flat.bounds
     finest = math.sqrt((right - left) * (top - bottom) / _MAX_CANDIDATES)
@@ -73,9 +71,7 @@ def study_area(layer: Layer, region: Any = None, *, sites: int = DEFAULT_SITES) 
         # A grid in degrees has cells of different sizes, so take their mean over the sites.
         scale = plane_area_per_m2(layer.frame.place(lat[known], lon[known])).mean()
         area_m2 = layer.coverage.total / scale
-    return StudyArea(
-        lat[known], lon[known], spacing, float(area_m2), people, frame, column[known], row[known]
-    )
+    return StudyArea(lat[known], lon[known], spacing, float(area_m2), people, frame, column[known], row[known])
 
 
 def layer_box(layer: Layer) -> Any:

@@ -72,6 +72,4 @@ class Points:
         return None
 
     def layer(self, column: str, smooth_m: float, window: Window | None) -> Layer:
-        return PointLayer(
-            self.lat, self.lon, self.columns[column], bandwidth_m=smooth_m, coverage=self.coverage
-        )
+        return PointLayer(self.lat, self.lon, self.columns[column], bandwidth_m=smooth_m, coverage=self.coverage)

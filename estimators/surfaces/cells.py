@@ -75,9 +75,7 @@ def _measure(running: Floats, placed: Floats, radius: Floats, outline: Floats) -
                 step = min(_until(angle, x_turns), _until(angle, y_turns)) if curved else 1.0
                 last = step >= left - 1e-9
                 angle, left = angle + step, left - step
-                qx, qy = (
-                    (outline[piece, 2], outline[piece, 3]) if last else (math.cos(angle), math.sin(angle))
-                )
+                qx, qy = (outline[piece, 2], outline[piece, 3]) if last else (math.cos(angle), math.sin(angle))
                 more, more_rim, more_size = _walk(running, view, px, py, qx, qy, curved)
                 total, rim, size = total + more, rim + more_rim, size + more_size
                 if last:
@@ -137,9 +135,7 @@ def _walk(
         ux, uy, x, y = vx, vy, to_x, to_y
         if column_at <= row_at:
             column += column_step
-            column_at, column_x, column_y = _next_line(
-                column, column_step, columns, x0, a, b, px, py, qx, qy, curved
-            )
+            column_at, column_x, column_y = _next_line(column, column_step, columns, x0, a, b, px, py, qx, qy, curved)
         else:
             row += row_step
             row_at, row_x, row_y = _next_line(row, row_step, rows, y0, c, d, px, py, qx, qy, curved)

@@ -45,9 +45,7 @@ class DotSurface:
 
 
 @compiled
-def _count(
-    dots: Floats, buckets: Buckets, placed: Floats, radius: Floats, outline: Floats, reach: float
-) -> Floats:
+def _count(dots: Floats, buckets: Buckets, placed: Floats, radius: Floats, outline: Floats, reach: float) -> Floats:
     held = np.zeros(len(placed))
     whole_circle = outline[0, 4] >= math.tau
     for i in range(len(placed)):

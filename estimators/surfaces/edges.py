@@ -63,9 +63,7 @@ def edge_surfaces(polygons: Any, *densities: Floats) -> list[EdgeSurface]:
     # Neighbours walk a shared edge in opposite directions. Turn all one way, then sort twins together.
     turned = np.where(start[:, 0] == end[:, 0], start[:, 1] > end[:, 1], start[:, 0] > end[:, 0])
     ends = np.where(turned[:, None], np.hstack([end, start]), np.hstack([start, end]))
-    order = np.argsort(
-        ends[:, 0] + math.pi * ends[:, 1] + math.e * ends[:, 2] + 0.577 * ends[:, 3], kind="stable"
-    )
+    order = np.argsort(ends[:, 0] + math.pi * ends[:, 1] + math.e * ends[:, 2] + 0.577 * ends[:, 3], kind="stable")
     ends, owner, side = ends[order], owner[order], np.where(turned[order], -1.0, 1.0)
     firsts = np.flatnonzero(np.concatenate([[True], (ends[1:] != ends[:-1]).any(axis=1)]))
     ends = ends[firsts]
@@ -76,9 +74,7 @@ def edge_surfaces(polygons: Any, *densities: Floats) -> list[EdgeSurface]:
     for density in densities:
         jump = np.add.reduceat(density[owner] * side, firsts)
         edges, buckets = _index(np.column_stack([ends, jump])[jump != 0])
-        surfaces.append(
-            EdgeSurface(edges, buckets, float((density * areas).sum()), (left, bottom, right, top))
-        )
+        surfaces.append(EdgeSurface(edges, buckets, float((density * areas).sum()), (left, bottom, right, top)))
     return surfaces
 
 
@@ -94,9 +90,7 @@ def _index(edges: Floats) -> tuple[Floats, Buckets]:
     start, step = pieces[:, :2].copy(), pieces[:, 2:4] - pieces[:, :2]
     pieces[:, :2] = start + step * (nth / of)
     pieces[:, 2:4] = np.where(nth + 1 == of, pieces[:, 2:4], start + step * ((nth + 1) / of))
-    buckets, order = sort_into_buckets(
-        (pieces[:, 0] + pieces[:, 2]) / 2, (pieces[:, 1] + pieces[:, 3]) / 2, size
-    )
+    buckets, order = sort_into_buckets((pieces[:, 0] + pieces[:, 2]) / 2, (pieces[:, 1] + pieces[:, 3]) / 2, size)
     return pieces[order], buckets
 
 
@@ -110,9 +104,7 @@ def _cast_rays(edges: Floats, buckets: Buckets, x: Floats, y: Floats) -> Floats:
         first_row, stop_row = bucket_span(y[i] - half, y[i] + half, buckets.y0, buckets.size, buckets.rows)
         _, stop = bucket_span(x[i], x[i] + half, buckets.x0, buckets.size, buckets.columns)
         for row in range(first_row, stop_row):
-            for e in range(
-                buckets.starts[row * buckets.columns], buckets.starts[row * buckets.columns + stop]
-            ):
+            for e in range(buckets.starts[row * buckets.columns], buckets.starts[row * buckets.columns + stop]):
                 ay, by = edges[e, 1] - y[i], edges[e, 3] - y[i]
                 if (ay > 0) != (by > 0):
                     site_on_left = (edges[e, 0] - x[i]) * by > (edges[e, 2] - x[i]) * ay

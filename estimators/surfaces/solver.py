@@ -50,9 +50,7 @@ def solve_radius(
 
         going = ~closed & (low < MAX_RADIUS_M)
         if not going.all():
-            active, placed, target, r, low, high = (
-                part[going] for part in (active, placed, target, r, low, high)
-            )
+            active, placed, target, r, low, high = (part[going] for part in (active, placed, target, r, low, high))
     return radii
 
 

@@ -103,7 +103,8 @@ class Frame:
 def place_on_plane(x: ArrayLike, y: ArrayLike, cell: float = 1.0) -> Floats:
     """What `Frame.place` gives, for sites that are already on a flat ground cut into square cells."""
     across, up = np.asarray(x, float).ravel(), np.asarray(y, float).ravel()
-    return np.column_stack([across, up, np.tile([1.0, 0.0, 0.0, 1.0], (len(up), 1))]) / cell
+    placed: Floats = np.column_stack([across, up, np.tile([1.0, 0.0, 0.0, 1.0], (len(up), 1))]) / cell
+    return placed
 
 
 def plane_area_per_m2(placed: Floats) -> Floats:

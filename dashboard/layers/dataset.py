@@ -31,6 +31,16 @@ class Count:
 
 
 @dataclass(frozen=True)
+class Choice:
+    """A question about how to read a file, and the answer that was guessed or given."""
+
+    option: str
+    question: str
+    choices: tuple[str, ...]
+    answer: str
+
+
+@dataclass(frozen=True)
 class Place:
     name: str
     lat: float
@@ -66,6 +76,8 @@ class Dataset:
     roads: Roads | None = None
     notices: tuple[Notice, ...] = ()
     """What was assumed or left out while reading."""
+    choices: tuple[Choice, ...] = ()
+    """What could have been read another way."""
     memo: Memo[Any] = field(default_factory=lambda: Memo(64), repr=False)
     """Results derived from this data. They live and die with it, so an upload leaves nothing behind."""
     _layers: Memo[Layer] = field(default_factory=lambda: Memo(4), repr=False)

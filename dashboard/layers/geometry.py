@@ -1,24 +1,32 @@
-"""The three kinds of located counts, and how each becomes a layer, whole or round the area in use."""
+"""Located counts, and how each kind becomes a layer, whole or round the area in use. Rasters are in `grid`."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple, Protocol
+from functools import cached_property
+from typing import Any, ClassVar, Protocol
 
-from estimators import AreaLayer, Layer, PointLayer
-from estimators.arrays import Floats
-from estimators.layers import LayerKind
+import numpy as np
+import shapely
 
+from dashboard.layers import windows
+from dashboard.layers.windows import Reach, Window
+from estimators import AreaLayer, InputError, Layer, PointLayer
+from estimators.arrays import Floats, Ints
+from estimators.layers import HULL_MARGIN_M, MAX_SMOOTHED_CELLS, LayerKind, convex_hull
+from estimators.surfaces.smoothing import KERNEL_REACH
 
-class Reach(NamedTuple):
-    """The area in use: everything within a distance of a position."""
+__all__ = ["Areas", "Geometry", "Points", "Reach", "Window"]
 
-    lat: float
-    lon: float
-    metres: float
+# Up to these sizes a layer is built whole, once. Past them, only the window in use is built.
+WHOLE_CORNERS = 1_500_000
+WHOLE_POINTS = 1_500_000
+WHOLE_SPAN_M = 1_000_000.0
+# Past these, one layer would take too much memory or bend too far on one plane.
+MAX_CORNERS = 12_000_000
+MAX_SPAN_M = 8_000_000.0
 
-
-Window = tuple[float, float, float, float]
-"""A box on a geometry's own plane. It is snapped, so that nearby reaches share one."""
+TOO_LARGE = "That is more of this file than can be worked on at once. Choose a smaller study area, radius or k."
 
 
 class Geometry(Protocol):
@@ -27,6 +35,10 @@ class Geometry(Protocol):
     @property
     def units(self) -> int:
         """How many polygons, known cells or points there are."""
+
+    @property
+    def extent(self) -> Window:
+        """The box round all of it."""
 
     def window(self, smooth_m: float, near: Reach | None) -> Window | None:
         """A box that holds the reach with room to spare, or None when the whole is small enough to use."""
@@ -37,21 +49,56 @@ class Geometry(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class Areas:
-    """Shapely polygons in degrees, and columns of counts."""
+    """Shapely polygons in degrees, and columns of counts in which NaN means unknown."""
 
     polygons: Any
     columns: Mapping[str, Floats]
+    ids: Any = None
+    """An array with each polygon's GEOID as text, where they are known."""
     kind: ClassVar[LayerKind] = "areas"
 
     @property
     def units(self) -> int:
         return len(self.polygons)
 
+    @cached_property
+    def extent(self) -> Window:
+        return windows.extent(self._boxes[[1, 3]].ravel(), self._boxes[[0, 2]].ravel())
+
     def window(self, smooth_m: float, near: Reach | None) -> Window | None:
-        return None
+        return None if near is None or self._is_small else windows.window_round(near)
 
     def layer(self, column: str, smooth_m: float, window: Window | None) -> Layer:
-        return AreaLayer(self.polygons, self.columns[column])
+        counts = np.asarray(self.columns[column], float)
+        chosen = np.arange(self.units) if window is None else self._touching(window)
+        chosen = chosen[~np.isnan(counts[chosen])]
+        if self._corners[chosen].sum() > MAX_CORNERS or max(windows.size_m(window or self.extent)) > MAX_SPAN_M:
+            raise InputError(TOO_LARGE)
+        if not len(chosen):
+            # A layer cannot be empty. One unit from elsewhere leaves the site beyond the coverage, as it is.
+            known = np.flatnonzero(~np.isnan(counts))
+            chosen = known[[windows.nearest(self._boxes[1, known], self._boxes[0, known], window or self.extent)]]
+        return AreaLayer(np.asarray(self.polygons)[chosen], counts[chosen])
+
+    def _touching(self, window: Window) -> Ints:
+        """Units are kept whole, since cutting one would crowd its people into the part that is left."""
+        band = np.flatnonzero((self._boxes[3] >= window[1]) & (self._boxes[1] <= window[3]))
+        west, east = self._boxes[0, band], self._boxes[2, band]
+        _, lon = windows.middle(window)
+        apart = np.abs(windows.nearest_turn((west + east) / 2, lon) - lon)
+        return band[apart <= (east - west + window[2] - window[0]) / 2]
+
+    @cached_property
+    def _boxes(self) -> Floats:
+        return np.ascontiguousarray(shapely.bounds(np.asarray(self.polygons)).T)
+
+    @cached_property
+    def _corners(self) -> Ints:
+        return np.asarray(shapely.get_num_coordinates(np.asarray(self.polygons)), np.int64)
+
+    @cached_property
+    def _is_small(self) -> bool:
+        return bool(self._corners.sum() <= WHOLE_CORNERS) and max(windows.size_m(self.extent)) <= WHOLE_SPAN_M
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,8 +115,60 @@ class Points:
     def units(self) -> int:
         return len(self.lat)
 
+    @cached_property
+    def extent(self) -> Window:
+        return windows.extent(self.lat, self.lon)
+
+    @cached_property
+    def known_ground(self) -> Any:
+        """The coverage in degrees; without one, the points' convex hull and a margin."""
+        if self.coverage is not None:
+            return self.coverage
+        lat, lon = windows.middle(self.extent)
+        to_metres = windows.METRES_PER_DEGREE * np.array([math.cos(math.radians(lat)), 1.0])
+        hull = convex_hull(windows.nearest_turn(self.lon, lon) * to_metres[0], self.lat * to_metres[1])
+        return shapely.transform(hull.buffer(HULL_MARGIN_M), lambda xy: xy / to_metres)
+
     def window(self, smooth_m: float, near: Reach | None) -> Window | None:
-        return None
+        width, height = windows.size_m(self.extent)
+        sharp = not smooth_m or width * height <= MAX_SMOOTHED_CELLS * (smooth_m / 2) ** 2
+        small = sharp and self.units <= WHOLE_POINTS and max(width, height) <= WHOLE_SPAN_M
+        return None if near is None or small else windows.window_round(near)
 
     def layer(self, column: str, smooth_m: float, window: Window | None) -> Layer:
-        return PointLayer(self.lat, self.lon, self.columns[column], bandwidth_m=smooth_m, coverage=self.coverage)
+        if max(windows.size_m(window or self.extent)) > MAX_SPAN_M:
+            raise InputError(TOO_LARGE)
+        counts = self.columns[column]
+        if window is None:
+            return PointLayer(self.lat, self.lon, counts, bandwidth_m=smooth_m, coverage=self.coverage)
+        known = self._known_in(window)
+        if not known.area:
+            # A layer cannot be empty. The nearest ground that is known leaves the site beyond the coverage.
+            spot = shapely.get_coordinates(self.known_ground)
+            lon, lat = spot[windows.nearest(spot[:, 1], spot[:, 0], window)]
+            window = windows.window_round(Reach(lat, lon, 0.0))
+            known = self._known_in(window)
+        # Points just outside spill people in.
+        chosen = self._inside(windows.widened(window, (KERNEL_REACH + 1) * smooth_m))
+        # An empty point at the middle stands for a window in which nobody lives.
+        lat, lon = windows.middle(window)
+        lats, lons = np.append(self.lat[chosen], lat), np.append(self.lon[chosen], lon)
+        return PointLayer(lats, lons, np.append(counts[chosen], 0.0), bandwidth_m=smooth_m, coverage=known)
+
+    def _known_in(self, window: Window) -> Any:
+        _, lon = windows.middle(window)
+        turn = float(windows.nearest_turn(lon, windows.middle(self.extent)[1])) - lon
+        box = shapely.box(window[0] + turn, window[1], window[2] + turn, window[3])
+        # Short sides stay where they are when they are projected.
+        return shapely.segmentize(shapely.intersection(self.known_ground, box), box.length / 200)
+
+    def _inside(self, window: Window) -> Ints:
+        order, lat = self._by_latitude
+        band = order[np.searchsorted(lat, window[1]) : np.searchsorted(lat, window[3], side="right")]
+        lon = windows.nearest_turn(self.lon[band], windows.middle(window)[1])
+        return np.sort(band[(lon >= window[0]) & (lon <= window[2])])
+
+    @cached_property
+    def _by_latitude(self) -> tuple[Ints, Floats]:
+        order = np.argsort(self.lat)
+        return order, self.lat[order]

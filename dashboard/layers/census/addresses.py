@@ -66,6 +66,18 @@ class Addresses:
         return f"{self.base_url or TIGER_HOST}/geo/tiger/TIGER2024"
 
 
+class NoBlocks(InputError):
+    """The one essential file could not be had. The message goes on to say how to get it by hand."""
+
+    def __init__(self, reason: str, county: County) -> None:
+        official = Addresses(county)
+        super().__init__(
+            f"{reason}\nYou can download these on any computer, and give them with --file:\n"
+            f"Blocks (needed): {official.blocks}\nJobs: {official.jobs()}\nRoads: {' '.join(official.roads)}"
+        )
+        self.reason = reason
+
+
 def host_of(url: str) -> str:
     return urlsplit(url).hostname or ""
 

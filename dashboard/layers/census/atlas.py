@@ -30,6 +30,11 @@ class County:
     def title(self) -> str:
         return self.name if self.name == self.state else f"{self.name}, {self.state}"
 
+    @property
+    def layer_name(self) -> str:
+        """What `--layer` and a case file call it."""
+        return f"census:{self.fips}"
+
 
 @cache
 def by_fips() -> Mapping[str, County]:

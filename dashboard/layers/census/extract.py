@@ -14,7 +14,6 @@ from dashboard.layers.geometry import Areas
 from dashboard.notices import Notice
 from estimators.arrays import Flags, Floats
 
-NAME_PREFIX = "census:"
 MARGIN_M = 5_000
 # The bundled outline of a small city can be out by half, so only a gross shortfall says that blocks are missing.
 _LEAST_SHARE_OF_COUNTY = 1 / 3
@@ -66,7 +65,7 @@ class Extract:
         columns = {"residents": blocks.residents} | ({"jobs": self.jobs.counts} if self.jobs else {})
         options = (("jobs_year", str(self.jobs.year)),) if self.jobs and self.jobs.year else ()
         return Dataset(
-            identity=Identity(NAME_PREFIX + self.county.fips, self._digest(), options),
+            identity=Identity(self.county.layer_name, self._digest(), options),
             title=self.county.title,
             geometry=Areas(blocks.polygons, columns, ids=blocks.ids),
             realisations={name: Count(name, float(counts.sum())) for name, counts in columns.items()},
@@ -91,7 +90,7 @@ class Extract:
         """A point in the block of the median resident, when residents are ranked by their block's density."""
         own = self.blocks.within(self.county)
         polygons, residents = self.blocks.polygons[own], self.blocks.residents[own]
-        order = np.argsort(residents / shapely.area(polygons), kind="stable")
+        order = np.argsort(residents / np.maximum(shapely.area(polygons), 1e-12), kind="stable")
         median = order[np.searchsorted(np.cumsum(residents[order]), residents.sum() / 2)]
         point = shapely.point_on_surface(polygons[median])
         return round(point.y, 5), round(point.x, 5)

@@ -10,7 +10,7 @@ from typing import TypeVar
 import numpy as np
 
 from dashboard.layers.census import store
-from dashboard.layers.census.addresses import JOB_YEARS, Addresses, file_name
+from dashboard.layers.census.addresses import JOB_YEARS, Addresses, NoBlocks, file_name
 from dashboard.layers.census.by_hand import sort_files
 from dashboard.layers.census.download import NotPublished, download
 from dashboard.layers.census.extract import Blocks, Extract, Jobs, Streets
@@ -65,7 +65,7 @@ class Gatherer:
         try:
             return self._fetch(self._addresses.blocks, f"the blocks of {self._county.state}", self._stage(0, 0.6), read)
         except InputError as error:
-            raise InputError(f"{error}\n{_by_hand_advice(Addresses(self._county))}") from error
+            raise NoBlocks(str(error), self._county) from error
 
     def _jobs(self, blocks: Blocks, saved: Jobs | None, year: int | None) -> Jobs | None:
         if given := self._given.jobs:
@@ -151,13 +151,6 @@ class Gatherer:
 
 def _joined(parts: Sequence[Streets], *, complete: bool) -> Streets:
     return Streets(join_roads([part.roads for part in parts]), "; ".join(part.origin for part in parts), complete)
-
-
-def _by_hand_advice(addresses: Addresses) -> str:
-    return (
-        "Try again, or download these files on any computer and add them on the Data page or with --file.\n"
-        f"Blocks (needed): {addresses.blocks}\nJobs: {addresses.jobs()}\nRoads: {' '.join(addresses.roads)}"
-    )
 
 
 def _download_origin(path: Path) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import date
 from pathlib import Path
 
 from dashboard.layers.census import store
@@ -12,7 +13,6 @@ from dashboard.memo import Memo
 from dashboard.notices import Notice
 from dashboard.progress import Progress, no_progress
 from estimators import InputError
-from estimators.errors import require_whole
 
 _opened: Memo[Dataset] = Memo(2)
 
@@ -32,8 +32,8 @@ def fetch_county(
     """
     from dashboard.layers.census.gather import Gatherer
 
-    if jobs_year is not None:
-        require_whole(jobs_year, "The year of the jobs", 2002, 2100)
+    if jobs_year is not None and not 2002 <= jobs_year <= date.today().year:
+        raise InputError(f"The year of the jobs must be from 2002 to the present, such as 2021, not {jobs_year}.")
     gatherer = Gatherer(Addresses.configured(county, base_url), progress, files, refresh)
     try:
         gatherer.complete(jobs_year)
@@ -68,6 +68,13 @@ def cached_counties() -> tuple[County, ...]:
     """The counties saved on this computer. The list can reveal a sealed matter, so show it to no visitor."""
     saved = (by_fips().get(path.stem) for path in store.census_folder().glob("*.zip"))
     return tuple(sorted(filter(None, saved), key=lambda county: (county.state, county.name)))
+
+
+def download_size(county: County) -> str:
+    """How much getting the county would download, in words. Asking the server would itself disclose the state."""
+    if (store.downloads_folder() / file_name(Addresses(county).blocks)).is_file():
+        return f"The blocks of {county.state} are already here, so only a few megabytes are needed."
+    return "Blocks come a whole state at a time: from tens of megabytes to about 450 MB for the largest."
 
 
 def forget_county(county: County) -> None:

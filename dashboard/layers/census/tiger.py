@@ -129,7 +129,7 @@ def _checked_blocks(rows: Any, county: County, name: str, origin: str) -> Blocks
     polygons = rows.geometry.to_numpy()
     faults = {
         "no count of residents": ~(residents >= 0),
-        "no outline": ~(shapely.area(polygons) > 0),
+        "no outline": ~(shapely.area(shapely.envelope(polygons)) > 0),
         "more than one row": rows["GEOID20"].duplicated().to_numpy(),
     }
     for fault, found in faults.items():

@@ -1,0 +1,184 @@
+"""The Data page's part for getting a county from the Census Bureau."""
+
+import re
+import tempfile
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from dashboard.app import session
+from dashboard.app.widgets import literal, progress_bar, refuse, say, warn
+from dashboard.assessment.layer import holds_site
+from dashboard.layers import census
+from dashboard.layers.census import County
+from dashboard.layers.census.addresses import Addresses, NoBlocks
+from dashboard.layers.census.service import download_size
+from dashboard.layers.dataset import Dataset
+from dashboard.progress import Progress
+from estimators import InputError
+
+
+def render_census() -> None:
+    if session.is_shared():
+        say(
+            "Census downloads are switched off, because this server is shared. Run Geofence Audit on your own "
+            "computer to get a county, or open a Census file of blocks as a file of your own."
+        )
+        return
+    say("Residents and jobs for every block of a US county, with its roads. Once saved, a county works offline.")
+    saved = census.cached_counties()
+    _offer_county_at_site()
+    county = _pick_county()
+    if county is not None:
+        try:
+            addresses = Addresses.configured(county)
+        except InputError as error:
+            refuse(error)
+            return
+        if county in saved:
+            _saved_county(addresses)
+        else:
+            _new_county(addresses)
+        _by_hand(county)
+    if saved:
+        say(f"Saved on this computer: {'; '.join(each.title for each in saved)}.", "note")
+
+
+def _state() -> dict[str, Any]:
+    """What was picked, which outlasts a change of page as the widgets' own values do not."""
+    state: dict[str, Any] = session.kept().setdefault("census", {"state": None, "county": None, "uploads": 0})
+    return state
+
+
+def _offer_county_at_site() -> None:
+    case, dataset = session.case(), session.dataset()
+    try:
+        outside = not holds_site(case, dataset)
+    except InputError:
+        outside = False
+    near = census.counties_near(case.lat, case.lon) if outside else ()
+    near = tuple(county for county in near if county.layer_name != dataset.identity.name)
+    # Always drawn, so that the widgets below keep their places.
+    with st.container():
+        if not near:
+            return
+        # Once for each site, so that the user can then pick another county.
+        if _state().get("offered_for") != (case.lat, case.lon):
+            _state().update(offered_for=(case.lat, case.lon), state=near[0].state, county=near[0])
+        offer = f"Your site is outside the loaded layer. It appears to be in {near[0].title}."
+        if elsewhere := [county.title for county in near if county.state != near[0].state]:
+            offer += f" It is near a state line, where a layer stops, so check that it is not in {elsewhere[0]}."
+        say(offer)
+
+
+def _pick_county() -> County | None:
+    picked = _state()
+
+    def pick_state() -> None:
+        state = st.session_state["census_state"]
+        choices = census.counties(state) if state else ()
+        picked.update(state=state, county=choices[0] if len(choices) == 1 else None)
+
+    def pick_county() -> None:
+        name = st.session_state["census_county"]
+        picked["county"] = census.find_county(picked["state"], name) if name else None
+
+    st.session_state["census_state"] = picked["state"]
+    st.session_state["census_county"] = picked["county"] and picked["county"].name
+    left, right = st.columns(2)
+    left.selectbox(
+        "State", census.states(), None, key="census_state", on_change=pick_state, placeholder="Choose a state"
+    )
+    right.selectbox(
+        "County",
+        [county.name for county in census.counties(picked["state"])] if picked["state"] else [],
+        None,
+        key="census_county",
+        on_change=pick_county,
+        placeholder="Choose a county, parish or city",
+        disabled=not picked["state"],
+    )
+    county: County | None = picked["county"]
+    return county
+
+
+def _disclosure(addresses: Addresses) -> str:
+    return (
+        f"A download tells {' and '.join(addresses.hosts)} that this computer asked for {addresses.county.title}. "
+        "Your site and warrant are never sent."
+    )
+
+
+def _new_county(addresses: Addresses) -> None:
+    county = addresses.county
+    say(f"{_disclosure(addresses)} {download_size(county)}")
+    if st.button(literal(f"Download {county.name}"), type="primary"):
+        _switch_to(lambda progress: census.fetch_county(county, progress))
+
+
+def _saved_county(addresses: Addresses) -> None:
+    county, loaded = addresses.county, session.dataset()
+    in_use = loaded.identity.name == county.layer_name
+    if in_use:
+        say(f"{county.title} is saved on this computer and is the layer in use.", "good")
+        warn(loaded.notices)
+    else:
+        say(f"{county.title} is saved on this computer. Opening it contacts nobody.")
+    with st.container(horizontal=True):
+        opening = not in_use and st.button(literal(f"Open {county.name}"), type="primary")
+        lacking = in_use and any(notice.code.endswith("_missing") for notice in loaded.notices)
+        completing = lacking and st.button("Download what is missing")
+        refreshing = st.button("Download it all again")
+        removing = st.button("Remove from this computer")
+    say(_disclosure(addresses), "note")
+    if opening:
+        _switch_to(lambda _: census.open_county(county.fips))
+    elif completing or refreshing:
+        _switch_to(lambda progress: census.fetch_county(county, progress, refresh=refreshing))
+    elif removing:
+        try:
+            census.forget_county(county)
+        except OSError as error:
+            refuse(f"{error.filename} could not be removed: {error.strerror}.")
+        else:
+            st.rerun()
+
+
+def _by_hand(county: County) -> None:
+    official = Addresses(county)
+    with st.expander("No network here? Add the files by hand"):
+        say("Download these on any computer and bring them here. Only the blocks are needed.")
+        links = {"Blocks": [official.blocks], "Jobs": [official.jobs()], "Roads": list(official.roads)}
+        st.markdown("\n".join(f"- {part}: {' and '.join(f'<{url}>' for url in urls)}" for part, urls in links.items()))
+        say("If the jobs file is not there, change the year in its address to an earlier one.", "note")
+        uploads = st.file_uploader("Census files", accept_multiple_files=True, key=f"census_{_state()['uploads']}")
+        if st.button("Use these files", disabled=not uploads):
+            _switch_to(lambda progress: _from_uploads(county, uploads, progress))
+
+
+def _from_uploads(county: County, uploads: Sequence[Any], progress: Progress) -> Dataset:
+    with tempfile.TemporaryDirectory(prefix="geofence-audit-") as folder:
+        # The browser chose the name, so it must not choose the folder.
+        paths = [Path(folder) / (re.sub(r"[^\w. ()-]", "_", each.name)[-60:].strip(". ") or "file") for each in uploads]
+        for path, upload in zip(paths, uploads, strict=True):
+            path.write_bytes(upload.getbuffer())
+        dataset = census.fetch_county(county, progress, files=paths)
+    # A new key empties the uploader, and frees the memory that a state's file takes.
+    _state()["uploads"] += 1
+    return dataset
+
+
+def _switch_to(get: Callable[[Progress], Dataset]) -> None:
+    try:
+        with progress_bar() as progress:
+            dataset = get(progress)
+            progress(1.0, "Preparing the layer")
+            session.use_dataset(dataset)
+    except NoBlocks as error:
+        refuse(f"{error.reason} Try again, or add the files by hand, below. Your layer and case are unchanged.")
+    except InputError as error:
+        refuse(error)
+    else:
+        st.rerun()

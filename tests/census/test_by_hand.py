@@ -4,7 +4,7 @@ import gzip
 
 import pytest
 
-from dashboard.layers.census import cached_counties, fetch_county, open_county, shapefiles
+from dashboard.layers.census import cached_counties, fetch_county, find_county, open_county, shapefiles
 from estimators import InputError
 from tests.census.synthetic import (
     BLOCKS,
@@ -68,12 +68,20 @@ def test_other_packings_give_the_same_layer(county, write):
         TEXT.replace(",1200,", ',"1,200",').replace(",34,", ",34.0,").encode(),
         TEXT.upper().replace(",", " , ").replace("\r\n", "\r").encode(),
         f"Jobs in Virginia – 2023\n\n{TEXT},,,\n\n".encode("cp1252"),
+        TEXT.replace(geoid(15, 15), "5.15400001151015E+14").replace(geoid(16, 15), "515.400.001.161.015").encode(),
+        TEXT.replace("5", "５").encode(),
     ],
-    ids=["byte-order mark", "UTF-16 tabs", "UTF-16BE", "semicolons", "thousands", "padding", "title and empty rows"],
+    ids=["BOM", "UTF-16", "UTF-16BE", "semicolons", "thousands", "padding", "title", "ids as numbers", "wide digits"],
 )
 def test_jobs_as_spreadsheets_save_them(county, by_hand, write, content):
     dataset = fetch_county(county, files=[by_hand[0], write("jobs.csv", content)])
     assert dataset.realisations["jobs"].total == 1239
+
+
+def test_codes_without_their_leading_zero(write):
+    blocks = write("blocks.zip", zipped(block_table("08031", "08059")))
+    jobs = write("jobs.csv", jobs_text("8031", "8059").encode())
+    assert fetch_county(find_county("CO", "Denver"), files=[blocks, jobs]).realisations["jobs"].total == 1239
 
 
 def changed(column, value):

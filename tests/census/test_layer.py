@@ -3,7 +3,9 @@
 import gzip
 import math
 
+import geopandas as gpd
 import numpy as np
+import pandas as pd
 import pytest
 import shapely
 from pyproj import Geod
@@ -123,9 +125,6 @@ def test_a_self_crossing_block_keeps_its_people(county, write):
 
 
 def test_real_sample_files(shared):
-    import geopandas as gpd
-    import pandas as pd
-
     blocks, jobs = (
         shared / "data/formats" / name for name in ("tl_2025_11_tabblock20_sample.zip", "lodes_dc_2021_wac.csv.gz")
     )
@@ -136,3 +135,20 @@ def test_real_sample_files(shared):
     assert dataset.realisations["jobs"].total == expected
     assert np.isclose(dataset.layer().total, 4355)
     assert codes(dataset) == ["blocks_incomplete", "jobs_unmatched", "roads_missing"]
+
+
+def test_all_of_washington_gives_the_reference_counts(shared, bureau):
+    blocks = gpd.read_parquet(shared / "data/layers/washington_dc_blocks_2020.parquet")
+    jobs = shared / "data/formats/lodes_dc_2021_wac.csv.gz"
+    bureau.files = {
+        BLOCKS.replace("_51_", "_11_"): zipped(blocks[["geometry"]].assign(GEOID20=blocks.geoid, POP20=blocks["pop"])),
+        JOBS.replace("va", "dc").replace("2023", "2021"): jobs.read_bytes(),
+    }
+    dataset = fetch_county(find_county("DC", ""))
+    assert [count.total for count in dataset.realisations.values()] == [689_545, 624_377]
+    rows = pd.read_csv(shared / "reference/counts.csv").query("layer.str.contains('washington') and shape == 'circle'")
+    counts = [
+        dataset.layer("residents" if row.count_column == "pop" else "jobs").count(row.lat, row.lon, row.radius_m)[0]
+        for row in rows.itertuples()
+    ]
+    assert len(counts) == 5 and counts == pytest.approx(rows.expected.tolist(), rel=1e-3)

@@ -19,9 +19,9 @@ from estimators import InputError
 MAX_TABLE_BYTES = 200_000_000
 _LINES_BEFORE_HEADER = 20
 _FILE_NAME = re.compile(r"_wac_(\w{4})_(JT\d\d)_(\d{4})", re.IGNORECASE)
-_GEOID = re.compile(r"(\d{14,15})(?:[.,]0+)?")
-# Jobs are whole, so a mark before exactly three digits can only part thousands.
-_WHOLE_NUMBER = re.compile(r"(\d{1,3}(?:[,.'’\s]\d{3})+|\d{1,9})(?:[.,]0{1,2})?")
+_EXPONENT = re.compile(r"(\d)[.,](\d{1,14})[eE]\+?(\d\d?)")
+# Codes and jobs are whole, so a mark before exactly three digits can only part thousands.
+_WHOLE_NUMBER = re.compile(r"(\d{1,3}(?:[,.'’\s]\d{3}){1,4}|\d{1,15})(?:[.,]0{1,2})?")
 _AS_PUBLISHED = "Use the file as the Census Bureau gives it."
 
 
@@ -59,10 +59,8 @@ def _text(path: Path) -> str:
         raise InputError(f"{path.name} is past the limit of {MAX_TABLE_BYTES / 1e6:g} MB for a file of jobs.")
     # Only digits and two ASCII headings are used, so the code page does not matter.
     for encoding in ("utf-16-le", "utf-16-be"):
-        if "geocode".encode(encoding) in content[:4096].lower() and len(content) % 2 == 0:
-            start = content[:4096].lower().index("geocode".encode(encoding))
-            if start % 2 == 0:
-                return content.decode(encoding, "replace").lstrip("\ufeff")
+        if "geocode" in content[:4096].decode(encoding, "replace").lower():
+            return content.decode(encoding, "replace").lstrip("\ufeff")
     return content.decode("utf-8-sig", "replace")
 
 
@@ -87,14 +85,22 @@ def _rows(text: str, name: str) -> Iterator[tuple[int, str, int]]:
                 continue
             if len(row) <= max(id_at, jobs_at) or any(row[len(columns) :]):
                 raise InputError(f"Line {line} of {name} does not fit the headings. {_AS_PUBLISHED}")
-            geoid, jobs = _GEOID.fullmatch(row[id_at].strip()), _WHOLE_NUMBER.fullmatch(row[jobs_at].strip())
-            if not geoid:
+            geoid, jobs = _whole_number(row[id_at]), _whole_number(row[jobs_at])
+            if geoid is None or not 10**13 <= geoid < 10**15:
+                cause = "; a spreadsheet has rounded it" if "e+" in row[id_at].lower() else ""
                 raise InputError(
-                    f'Line {line} of {name} has "{row[id_at][:30]}" for a block\'s 15-digit code; '
-                    f"spreadsheets round such codes. {_AS_PUBLISHED}"
+                    f'Line {line} of {name} has "{row[id_at][:30]}" for a block\'s 15-digit code{cause}. {_AS_PUBLISHED}'
                 )
-            if not jobs:
+            if jobs is None:
                 raise InputError(f'Line {line} of {name} has "{row[jobs_at][:30]}" for its jobs. {_AS_PUBLISHED}')
-            yield line, geoid[1].zfill(15), int(re.sub(r"\D", "", jobs[1]))
+            yield line, f"{geoid:015}", jobs
     except csv.Error as error:
         raise InputError(f"Line {skipped + reader.line_num} of {name} cannot be read. {_AS_PUBLISHED}") from error
+
+
+def _whole_number(cell: str) -> int | None:
+    if written := _WHOLE_NUMBER.fullmatch(cell.strip()):
+        return int(re.sub(r"\D", "", written[1]))
+    # An exponent will do only if it has lost no digit.
+    written = _EXPONENT.fullmatch(cell.strip())
+    return int(written[1] + written[2]) if written and len(written[2]) == int(written[3]) else None

@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import Any
 
+from dashboard.classroom.view import Rows
 from estimators.simulation.paper import PAPER_FIGURES
 from estimators.simulation.perimeters import PERIMETERS
 
 Results = Mapping[str, Any]
 """What `geofence-audit simulate --json` prints."""
-Rows = list[list[str]]
 
 UNDEFINED = "–"
 

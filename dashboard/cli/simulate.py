@@ -7,7 +7,8 @@ from dataclasses import asdict
 from typing import Any
 
 from dashboard import __version__
-from dashboard.classroom.simulation_tables import Results, Rows, measure_table, sensitivity_table, surface_table
+from dashboard.classroom.simulation_tables import Results, measure_table, sensitivity_table, surface_table
+from dashboard.classroom.view import Rows
 from dashboard.cli.output import add_json_flag, report, show_progress
 from dashboard.notices import Notice
 from dashboard.progress import Progress

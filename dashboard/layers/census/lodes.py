@@ -88,9 +88,8 @@ def _rows(text: str, name: str) -> Iterator[tuple[int, str, int]]:
             geoid, jobs = _whole_number(row[id_at]), _whole_number(row[jobs_at])
             if geoid is None or not 10**13 <= geoid < 10**15:
                 cause = "; a spreadsheet has rounded it" if "e+" in row[id_at].lower() else ""
-                raise InputError(
-                    f'Line {line} of {name} has "{row[id_at][:30]}" for a block\'s 15-digit code{cause}. {_AS_PUBLISHED}'
-                )
+                fault = f'has "{row[id_at][:30]}" for the 15-digit code of a block{cause}'
+                raise InputError(f"Line {line} of {name} {fault}. {_AS_PUBLISHED}")
             if jobs is None:
                 raise InputError(f'Line {line} of {name} has "{row[jobs_at][:30]}" for its jobs. {_AS_PUBLISHED}')
             yield line, f"{geoid:015}", jobs

@@ -6,10 +6,10 @@ from typing import Any, TypeVar
 import numpy as np
 
 from dashboard import wording
-from dashboard.classroom.view import ESTIMATOR_LINES, View, dots, label, layout, line
+from dashboard.classroom.view import ESTIMATOR_LINES, Rows, View, dots, label, layout, line
 from dashboard.figures import style
 from dashboard.units import ACRE_M2, MILE_M, Units, format_area, format_length, metres_per
-from estimators import InputError, PrivacyLimit, chance_over_k, count_interval, focal_radius
+from estimators import InputError, PrivacyLimit, chance_over_k, count_interval, focal_radius, window_chance_over_k
 from estimators.errors import require_number
 from estimators.shapes import CIRCLE, MAX_RADIUS_M
 
@@ -23,7 +23,7 @@ CHATRIE_AREA_KM2 = 1.384
 CHATRIE_RADIUS_M = 150
 CHATRIE_ACCOUNTS = 19
 CHATRIE_NOTE = (
-    f"The opening figures are from Chatrie v. United States: a {CHATRIE_RADIUS_M} m circle in a 2020 Census block "
+    f"The calculator opens on Chatrie v. United States: a {CHATRIE_RADIUS_M} m circle in a 2020 Census block "
     f"group of {CHATRIE_RESIDENTS:,} residents on {CHATRIE_AREA_KM2} km² (the site is approximate). Spreading them "
     "evenly probably gives too many, as the homes lie to one side. Residents are not devices, nor the people present "
     f"at the time. The warrant returned {CHATRIE_ACCOUNTS} accounts; neither that nor {CHATRIE_RADIUS_M} m is a "
@@ -77,7 +77,8 @@ def view(ground: Ground, radius_m: float, k: int | None) -> View:
     )
     proposal = wording.with_article(f"{format_length(radius_m, ground.units)} circle")
     count = wording.people(expected)
-    answer = f"{proposal} takes in {f'about {count} people' if expected >= 0.1 else 'almost nobody'}, "
+    taken = "almost nobody" if expected < 0.1 else f"about {count} {'person' if count == '1' else 'people'}"
+    answer = f"{proposal} takes in {taken}, "
     if limit.is_met_by(expected):
         answer += f"within the limit of {limit.k:,}. "
     elif expected < 1.1 * limit.k:
@@ -102,6 +103,7 @@ def view(ground: Ground, radius_m: float, k: int | None) -> View:
             ["People inside (density × area)", count],
             ["Range that holds 95% of Poisson counts", f"{low:,} to {high:,}"],
             [f"Chance of more than {limit.k:,}", wording.percent(chance_over_k(expected, limit.k), exact=not expected)],
+            *_fixed_total_rows(ground, radius_m, limit.k),
             [f"Radius that expects {limit.k:,}", _radius(holding_m, ground)],
             [f"Radius that stays within {limit.k:,} with 95% confidence", _radius(cautious_m, ground)],
         ],
@@ -110,13 +112,22 @@ def view(ground: Ground, radius_m: float, k: int | None) -> View:
     )
 
 
+def _fixed_total_rows(ground: Ground, radius_m: float, k: int) -> Rows:
+    """The window model, which needs an area that holds the circle."""
+    if ground.area_m2 is None or CIRCLE.area(radius_m) > ground.area_m2:
+        return []
+    chance = window_chance_over_k(ground.per_m2 * ground.area_m2, CIRCLE.area(radius_m) / ground.area_m2, k)
+    is_impossible = round(ground.per_m2 * ground.area_m2) <= k
+    return [["The same, if the population is exact (binomial)", wording.percent(chance, exact=is_impossible)]]
+
+
 def _figure(ground: Ground, radius_m: float, holding_m: float, k: int) -> dict[str, Any]:
     marks = [(radius_m, "fixed", "diamond", format_length(radius_m, ground.units))]
     if holding_m <= MAX_RADIUS_M:
         marks.append((holding_m, "lambda", "circle", _radius(holding_m, ground)))
     per_unit = metres_per(ground.units)
     radii = np.linspace(0, 1.2 * max(mark[0] for mark in marks), 100)
-    figure = layout(f"Radius in {ground.units}", "People inside", height=330, showlegend=False)
+    figure = layout(f"Radius in {ground.units}", "People inside", height=400, showlegend=False)
     figure["xaxis"] |= {"range": [0, radii[-1] / per_unit], "tickformat": ",~r"}
     figure["yaxis"] |= {"rangemode": "tozero", "tickformat": ",~r"}
     figure["annotations"] = [label(f"Limit: {k:,}", 1, k, "x domain", xanchor="right", yanchor="bottom")]

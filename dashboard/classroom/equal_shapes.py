@@ -27,7 +27,7 @@ def view(angle_deg: int, sides: int) -> View:
     apothem, side = format_length(polygon.apothem(radii[2])), format_length(polygon.side(radii[2]))
 
     data: list[Trace] = []
-    figure = layout() | map_axes((-_SLOT_M / 2, 2.5 * _SLOT_M), (-_HALF_HEIGHT_M - 50, _HALF_HEIGHT_M + 25))
+    figure = layout() | map_axes((-_SLOT_M / 2, 2.5 * _SLOT_M), (-_HALF_HEIGHT_M - 65, _HALF_HEIGHT_M + 25))
     for slot, (shape, radius, name) in enumerate(zip(shapes, radii, names, strict=True)):
         ring = shape.ring(180) * radius
         site = np.array([slot * _SLOT_M, 0]) - (ring.min(axis=0) + ring.max(axis=0)) / 2
@@ -47,15 +47,15 @@ def view(angle_deg: int, sides: int) -> View:
         figure["annotations"].append(label(f"<b>{name.capitalize()}</b>", slot * _SLOT_M, _HALF_HEIGHT_M + 12))
         for row, (measure, length, start, end, colour, dash) in enumerate(measures):
             data.append(line([start[0], end[0]], [start[1], end[1]], {"color": colour, "dash": dash, "width": 5}))
-            text, font = f"<b>{measure} {format_length(length)}</b>", {"color": colour, "size": 21}
-            below = -_HALF_HEIGHT_M - 12 if shape is not polygon else -_HALF_HEIGHT_M + 30 - 21 * row
+            text, font = f"<b>{measure} {format_length(length)}</b>", {"color": colour, "size": 23}
+            below = -_HALF_HEIGHT_M - 10 - 21 * row
             figure["annotations"].append(label(text, slot * _SLOT_M, below, font=font))
         data.append(dots(site[:1], site[1:], {"symbol": "x", "size": 13, "color": style.INK}))
 
     area = f"{K / DENSITY_PER_M2:,.0f} m²"
     return View(
         answer=(
-            f"Not on even ground: any shape of {area} holds {K}. What changes is its reach. The circle needs a radius "
+            f"Only its area counts on even ground: here any shape of {area} holds {K}. The circle needs a radius "
             f"of {format_length(radii[0])}, the {names[1]} needs {format_length(radii[1])}, and the {names[2]} "
             f"needs {format_length(radii[2])}, with an apothem of {apothem} and sides of {side}."
         ),
@@ -75,8 +75,8 @@ def view(angle_deg: int, sides: int) -> View:
             ),
         ],
         note=(
-            f"Synthetic, even ground with {wording.density(DENSITY_PER_M2)}. A dot is a resident and the cross is the "
-            "site. A polygon's radius reaches a corner, and its apothem reaches the middle of a side."
+            f"Synthetic, even ground, at a density of {wording.density(DENSITY_PER_M2)}. A dot is a resident and the "
+            "cross is the site. A polygon's radius reaches a corner, and its apothem reaches the middle of a side."
         ),
     )
 

@@ -30,12 +30,16 @@ def published() -> Results:
 def view(measure: str) -> View:
     results = published()
     means = {key: figures[measure] for key, figures in results["perimeters"].items()}
-    fixed, window, focal, lambda_ = (figure_text(means[key], measure) for key in ("fixed", "window", "focal", "lambda"))
+    compared = "fixed", "window", "focal", "lambda"
+    fixed, window, focal, lambda_ = (figure_text(means[key], measure) for key in compared)
     answer = (
         f"Over {results['rounds']} rounds, a fixed circle misses by {fixed}{' people' if measure == 'mad' else ''} "
         f"on average, window by {window}, focal by {focal} and lambda by {lambda_}."
     )
-    if measure not in PAPER_FIGURES:
+    if measure in PAPER_FIGURES:
+        paper = [_brief(_paper_mean(measure, key), measure) for key in compared]
+        answer += f" The paper has about {', '.join(paper[:-1])} and {paper[-1]}."
+    else:
         answer += " Holding k does not share the burden: an agent who stays near the site stays inside."
     return View(
         answer=answer,
@@ -50,6 +54,10 @@ def view(measure: str) -> View:
     )
 
 
+def _paper_mean(measure: str, perimeter: str) -> float:
+    return float(np.mean(list(PAPER_FIGURES[measure][perimeter].values())))
+
+
 def _bars(results: Results, measure: str) -> dict[str, Any]:
     means = np.array([figures[measure] for figures in results["perimeters"].values()])
     low, high = np.array([figures[f"{measure}_interval"] for figures in results["perimeters"].values()]).T
@@ -60,8 +68,15 @@ def _bars(results: Results, measure: str) -> dict[str, Any]:
         | {"marker": {"color": "#8fb8dc"}, "hoverinfo": "skip"}
     ]
     if measure in PAPER_FIGURES:
-        paper = [np.mean(list(by_start.values())) for by_start in PAPER_FIGURES[measure].values()]
-        data.append(dots(paper, rows, {"symbol": "diamond", "size": 16, "color": style.PROPOSAL}, "The paper"))
+        paper = [_paper_mean(measure, key) for key in PERIMETERS]
+        data.append(
+            dots(
+                paper,
+                rows,
+                {"symbol": "diamond", "size": 16, "color": style.PROPOSAL},
+                "The paper (mean of its two figures)",
+            )
+        )
     figure = layout(f"{QUESTIONS[measure]} (less is better)", height=400, showlegend=True)
     figure["yaxis"] |= {"tickvals": rows, "ticktext": list(PERIMETERS.values()), "autorange": "reversed"}
     figure["yaxis"] |= {"showgrid": False, "ticklabelstandoff": 8}
@@ -85,10 +100,16 @@ def surfaces(measure: str) -> dict[str, Any]:
     edges = {"tickvals": np.arange(len(names)) - 0.5, "ticktext": [f"{start:,}" for start in grids["bin_starts"]]}
     data = []
     for i, name in enumerate(PERIMETERS.values()):
-        number, (row, column) = str(i + 1) if i else "", divmod(i, 3)
+        number, (column, row) = str(i + 1) if i else "", divmod(i, 2)
         text = [["" if np.isnan(mean) else _brief(mean, measure) for mean in cells] for cells in means[i]]
         data.append(
-            {"type": "heatmap", "z": shades[i], "text": text, "texttemplate": "%{text}", "textfont": {"size": 15}}
+            {
+                "type": "heatmap",
+                "z": shades[i],
+                "text": text,
+                "texttemplate": "%{text}",
+                "textfont": {"size": 17, "color": style.INK},
+            }
             | {"zmin": 0, "zmax": np.nanmax(shades), "colorscale": [[0, "#f4f8fc"], [1, "#5b9bd0"]]}
             | {"showscale": False, "hoverinfo": "skip", "xgap": 2, "ygap": 2, **on_axes(number)}
         )

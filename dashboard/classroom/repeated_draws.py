@@ -24,10 +24,11 @@ def draw_counts(k: int, draws: int) -> Ints:
 def view(k: int, draws: int) -> View:
     counts = draw_counts(k, draws)
     over, chance = int((counts > k).sum()), wording.percent(chance_over_k(k, k))
-    cautious = f"{PrivacyLimit(k, confidence=0.95).people_allowed:.3g}"
+    # Rounded down, so that the figure shown still gives the confidence.
+    cautious = math.floor(100 * PrivacyLimit(k, confidence=0.95).people_allowed) / 100
     figure = layout("Draws so far", "Mean count so far")
     figure["xaxis"] |= {"domain": [0, 0.43], "type": "log", "dtick": 1, "tickformat": ","}
-    figure["legend"] |= {"y": -0.2, "yanchor": "top", "traceorder": "normal"}
+    figure["legend"] |= {"y": -0.17, "yanchor": "top", "traceorder": "normal"}
     figure["margin"]["t"] = 32
     figure |= {
         "barmode": "overlay",

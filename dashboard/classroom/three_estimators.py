@@ -64,7 +64,8 @@ def view(clustering: float, site_name: str) -> View:
         note=(
             f"The town is synthetic: {town.RESIDENTS:,} residents on a square {format_length(town.SIDE_M)} across, "
             f"from seed {town.SEED}. Darker ground is more crowded. Each small dot is one of "
-            f"{town.sites().shape[1]} sites, and each diamond is the site on the map."
+            f"{town.sites().shape[1]} sites, and each diamond is the site on the map. Lambda is exact because its "
+            "map is; a real one never is."
         ),
     )
 
@@ -88,11 +89,14 @@ def _map(clustering: float, fences: dict[str, town.Fences], site: int) -> list[T
         "colorscale": [[0, "#ffffff"], [0.3, "#fdf0c8"], [0.65, "#f6c366"], [1, "#dd8a2e"]],
     }
     circles = [
-        line(*circle(x, y, each.radius_m[site]), ESTIMATOR_LINES[name], name.capitalize())
-        for name, each in fences.items()
+        line(*circle(x, y, each.radius_m[site]), ESTIMATOR_LINES[name], _legend(name)) for name, each in fences.items()
     ]
     edge = line(np.array([0, 1, 1, 0, 0]) * town.SIDE_M, np.array([0, 0, 1, 1, 0]) * town.SIDE_M, {"color": INK})
     return [ground, edge, *circles, dots([x], [y], {"symbol": "x", "size": 9, "color": INK})]
+
+
+def _legend(name: str) -> str:
+    return f"<b>{name.capitalize()}</b> knows {_KNOWS[name].lower()}"
 
 
 def _spread(fences: dict[str, town.Fences], site: int) -> list[Trace]:
@@ -109,9 +113,9 @@ def _spread(fences: dict[str, town.Fences], site: int) -> list[Trace]:
 
 
 def _layout(fences: dict[str, town.Fences]) -> dict[str, Any]:
-    figure = layout() | map_axes((0, town.SIDE_M), (0, town.SIDE_M), (0, 0.46))
-    figure["legend"] |= {"y": 0, "yanchor": "top", "itemwidth": 50}
-    figure["margin"]["t"] = 32
+    figure = layout() | map_axes((0, town.SIDE_M), (0, town.SIDE_M), (0, 0.47))
+    figure["legend"] |= {"y": -0.01, "yanchor": "top", "itemwidth": 50, "orientation": "v"}
+    figure["margin"] |= {"t": 32, "b": 92}
     names = [name.capitalize() for name in fences]
     return figure | {
         "xaxis2": axis(domain=[0.58, 1], anchor="y2", range=[-0.5, 2.5], tickvals=[0, 1, 2], ticktext=names),
@@ -119,7 +123,7 @@ def _layout(fences: dict[str, town.Fences]) -> dict[str, Any]:
             "Residents taken in",
             anchor="x2",
             type="log",
-            range=[0.9, 3.8],
+            range=[0.4, 4.05],
             tickvals=_TICKS,
             ticktext=[f"k = {K}" if tick == K else f"{tick:,}" for tick in _TICKS],
         ),

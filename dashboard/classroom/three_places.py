@@ -14,9 +14,9 @@ from estimators import PrivacyLimit, lambda_radius
 from estimators.arrays import Floats
 from estimators.frames import Frame
 
-HALF_WIDTH_M = 560.0
-_DOT_PIXELS_PER_ROOT_RESIDENT = 0.62
-_LOT_COLOUR = "#6d7889"
+HALF_WIDTH_M = 650.0
+_DOT_PIXELS_PER_ROOT_RESIDENT = 0.55
+_LOT_COLOUR = "#566070"
 
 
 @dataclass(frozen=True)
@@ -42,25 +42,24 @@ def view(radius_m: float, k: int) -> View:
     park, suburb, city = (_about(count) for count in counts)
     widest, narrowest = (format_length(length, down=True) for length in (radii[0], radii[2]))
 
-    data, figure = [], layout(margin={"l": 2, "r": 2, "t": 62, "b": 84})
-    figure["legend"] |= {"y": -0.14, "yanchor": "top", "itemwidth": 46}
+    data, figure = [], layout(height=450, margin={"l": 2, "r": 2, "t": 62, "b": 84}, plot_bgcolor="#f1f4f8")
+    figure["legend"] |= {"y": -0.16, "yanchor": "top", "itemwidth": 46}
     span = -HALF_WIDTH_M, HALF_WIDTH_M
     for i, (spot, number) in enumerate(zip(SPOTS, ("", "2", "3"), strict=True)):
         x, y, residents = _lots_round(spot)
-        sizes = np.maximum(_DOT_PIXELS_PER_ROOT_RESIDENT * np.sqrt(residents), 1.2).round(1)
+        sizes = np.maximum(_DOT_PIXELS_PER_ROOT_RESIDENT * np.sqrt(residents), 2.0).round(1)
         shown = on_axes(number) | {"showlegend": i == 0}
         data += [
-            dots(x, y, {"size": sizes, "color": _LOT_COLOUR, "opacity": 0.7, "line": {"width": 0}}, **on_axes(number)),
+            dots(x, y, {"size": sizes, "color": _LOT_COLOUR, "opacity": 0.6, "line": {"width": 0}}, **on_axes(number)),
             line(*circle(0, 0, radius_m), ESTIMATOR_LINES["fixed"], f"The {radius} circle", **shown),
             line(*circle(0, 0, radii[i]), ESTIMATOR_LINES["lambda"], f"The circle that holds {k:,}", **shown),
         ]
         figure |= map_axes(span, span, (i * 0.34, i * 0.34 + 0.32), number)
         panel = f"x{number} domain", f"y{number} domain"
-        held = f"<b>{wording.people(counts[i]) if counts[i] >= 1 else 'Under 1' if counts[i] else 'No'}"
-        held += f" resident{'' if 0 < counts[i] < 1 else 's'}</b>"
+        held = f"<b>{_about(counts[i]).capitalize()}</b>"
         figure["annotations"] += [
             label(f"<b>{spot.kind}</b><br>{spot.name}", 0.5, 1, *panel, yanchor="bottom"),
-            label(held, 0.5, 0, *panel, yanchor="top", font={"size": 28, "color": ESTIMATOR_LINES["fixed"]["color"]}),
+            label(held, 0.5, 0, *panel, yanchor="top", font={"size": 26, "color": ESTIMATOR_LINES["fixed"]["color"]}),
         ]
     return View(
         answer=(
@@ -78,7 +77,8 @@ def view(radius_m: float, k: int) -> View:
         ],
         note=(
             f"Each map is {format_length(2 * HALF_WIDTH_M)} across. A dot is an inhabited lot, larger where more "
-            "people live. These are residents: a park has none, however many people walk through it. "
+            "people live; counts are smoothed, so the smallest radii are rough. These are residents: a park has "
+            "almost none, however many people walk through it. "
             f"Source: {new_york().source}"
         ),
     )

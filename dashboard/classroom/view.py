@@ -16,7 +16,7 @@ Rows = list[list[str]]
 Trace = dict[str, Any]
 
 FONT_SIZE = 18
-HEIGHT = 440
+HEIGHT = 510
 
 ESTIMATOR_LINES = {
     "fixed": {"color": style.PROPOSAL, "dash": "dash"},

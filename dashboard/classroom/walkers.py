@@ -43,10 +43,11 @@ def view(behaviour: str, k: int) -> View:
     misses = dict(zip(PERIMETERS, played.scores()[0], strict=True))
     time_inside = played.steps_inside[:, 0] / STEPS
     closest = min(misses, key=misses.__getitem__)
+    winner = " ".join(reversed(closest.split("_")))
     others = " and ".join(f"{name} by {misses[name]:.1f}" for name in ("window", "fixed") if name != closest)
     return View(
         answer=(
-            f"In this round, {PERIMETERS[closest].lower()} stays closest: on average it misses {k} by "
+            f"In this round, {winner} stays closest: on average it misses {k} by "
             f"{misses[closest]:.1f} people, {others}. Holding {k} of {AGENTS} means that the average agent is "
             f"inside {k / AGENTS:.0%} of the time."
         ),

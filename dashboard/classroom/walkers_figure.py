@@ -10,6 +10,7 @@ from estimators.simulation.perimeters import PERIMETERS
 from estimators.simulation.scoring import Played
 
 STEPS_PER_FRAME = 2
+_AIM = {"color": INK, "width": 1.5}
 
 
 def perimeter_look(key: str) -> dict[str, Any]:
@@ -41,6 +42,8 @@ def _moving(played: Played, step: int) -> list[Trace]:
         _circle(played, step, "focal"),
         _circle(played, step, "lambda"),
         line([step + 1, step + 1], [0, _count_ceiling(played)], {"color": INK, "width": 2}, **on_axes("2")),
+        # Plotly clears a panel that has nothing in a frame, so this line goes with them although it stays put.
+        line([-0.5, len(PERIMETERS) - 0.5], [played.round.k / played.round.n] * 2, _AIM, **on_axes("3")),
     ]
 
 
@@ -64,12 +67,7 @@ def _still(played: Played) -> list[Trace]:
             dots(across, time_inside, {"size": 4, "color": look["color"], "opacity": 0.3}, **on_axes("3")),
             line([i - 0.4, i + 0.4], [time_inside.mean()] * 2, {"color": look["color"], "width": 6}, **on_axes("3")),
         ]
-    thin = {"color": INK, "width": 1.5}
-    return [
-        *traces,
-        line([0, round_.steps], [round_.k] * 2, thin, **on_axes("2")),
-        line([-0.5, len(PERIMETERS) - 0.5], [round_.k / round_.n] * 2, thin, **on_axes("3")),
-    ]
+    return [*traces, line([0, round_.steps], [round_.k] * 2, _AIM, **on_axes("2"))]
 
 
 def _count_ceiling(played: Played) -> float:
@@ -78,16 +76,23 @@ def _count_ceiling(played: Played) -> float:
 
 def _layout(played: Played) -> dict[str, Any]:
     round_ = played.round
-    figure = layout() | map_axes((0, round_.width), (0, round_.height), (0, 0.42))
+    figure = layout(height=490) | map_axes((0, round_.width), (0, round_.height), (0, 0.43))
     figure["legend"] |= {"y": 1.075, "itemwidth": 40, "tracegroupgap": 0, "traceorder": "normal"}
     figure["margin"] |= {"t": 62, "r": 40}
     names = [name.replace(", ", ",<br>") for name in PERIMETERS.values()]
     above = {"yanchor": "bottom"}
+    panel = [0.5, 1]
     return figure | {
-        "xaxis2": axis(domain=[0.49, 1], anchor="y2", range=[0, round_.steps], automargin=False),
+        "xaxis2": axis(domain=panel, anchor="y2", range=[0, round_.steps], automargin=False),
         "yaxis2": axis(domain=[0.52, 1], anchor="x2", range=[0, _count_ceiling(played)], nticks=5),
         "xaxis3": axis(
-            domain=[0.49, 1], anchor="y3", range=[-0.5, 5.5], tickvals=list(range(6)), ticktext=names, tickangle=0
+            domain=panel,
+            anchor="y3",
+            range=[-0.5, 5.5],
+            tickvals=list(range(6)),
+            ticktext=names,
+            tickangle=0,
+            tickfont={"size": 16},
         ),
         "yaxis3": axis(domain=[0, 0.32], anchor="x3", range=[-0.04, 1.04], tickvals=[0, 0.5, 1], tickformat=".0%"),
         "shapes": [

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from dashboard.app import widgets
-from dashboard.app.classroom.frame import columns, kept_as
+from dashboard.app.classroom.frame import columns, kept_as, say_answer
 from dashboard.classroom import calculator
 from dashboard.units import parse_length
 from estimators import InputError
@@ -46,7 +46,7 @@ def render() -> None:
         except InputError as error:
             widgets.refuse(error)
             return
-        widgets.say(view.answer, "answer")
+        say_answer(view)
         widgets.warn(view.warnings)
         widgets.chart(view.figure, view.description, "figure-calculator")
         widgets.say(view.note, "note")

@@ -1,5 +1,6 @@
 """The layout that every lesson shares."""
 
+import re
 from typing import Any
 
 import streamlit as st
@@ -20,9 +21,14 @@ def columns() -> tuple[DeltaGenerator, DeltaGenerator]:
     return side, stage
 
 
+def say_answer(view: View) -> None:
+    """Large type in a narrow column breaks often, so a number is tied to its unit."""
+    widgets.say(re.sub(r"(?<=\d) (?=(m|km|ft|mi)²?\b)", "\N{NO-BREAK SPACE}", view.answer), "answer")
+
+
 def show(view: View, name: str, side: DeltaGenerator, stage: DeltaGenerator) -> None:
     with side:
-        widgets.say(view.answer, "answer")
+        say_answer(view)
     with stage:
         widgets.chart(view.figure, view.description, f"figure-{name}")
         widgets.say(view.note, "note")

@@ -12,7 +12,7 @@ from estimators.simulation.perimeters import PERIMETERS
 
 def render() -> None:
     side, stage = columns()
-    behaviour = side.radio("The agents", walkers.BEHAVIOURS, horizontal=True, **kept_as("behaviour"))
+    behaviour = side.radio("The agents", walkers.BEHAVIOURS, **kept_as("behaviour"))
     k = side.select_slider("Privacy limit (k), in people", walkers.LIMITS, 30, **kept_as("walkers-k"))
     with stage:
         st.html(Path(__file__).with_name("player.html"), unsafe_allow_javascript=True)
@@ -22,7 +22,9 @@ def render() -> None:
     _full_results()
 
 
+@st.fragment
 def _full_results() -> None:
+    """A fragment, so that its controls do not send the animation again."""
     results = full_results.published()
     st.header(f"Was that luck? The full simulation of {results['rounds']} rounds", anchor=False)
     side, stage = columns()

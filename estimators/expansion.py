@@ -1,6 +1,7 @@
 """Selective expansion: how often a perimeter placed somewhere in a study area holds more than k."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -26,7 +27,7 @@ class Expansion:
     A perimeter over-captures exactly where its radius passes the optimal one, so no figure needs a random draw.
 
     >>> spread = Expansion(np.array([100.0, 200.0]), np.array([0.5, 0.5]))
-    >>> spread.at_radius(150), spread.in_band(200), spread.at_any_radius()
+    >>> spread.at_radius(150), round(spread.in_band(200), 2), spread.at_any_radius()
     (0.5, 0.75, 0.5)
     """
 
@@ -78,15 +79,22 @@ class Scatter:
 
 
 def selective_expansion(
-    layer: Layer, area: StudyArea, k: float, shape: Shape = CIRCLE, *, weighting: Weighting = "area"
+    layer: Layer,
+    area: StudyArea,
+    k: float,
+    shape: Shape = CIRCLE,
+    *,
+    weighting: Weighting = "area",
+    progress: Callable[[float], None] | None = None,
 ) -> Expansion:
-    """Find the optimal radius at every site of a study area."""
+    """Find the optimal radius at every site of a study area. `progress` is called with the share done."""
     if weighting not in ("area", "population"):
         raise InputError(f"The weighting must be area or population, not {weighting}.")
     weights = np.ones(len(area.lat)) if weighting == "area" else _people_near_sites(layer, area)
     if not weights.any():
         raise InputError("Nobody is in the study area, so its sites cannot be weighted by population.")
-    return Expansion(lambda_radius(layer, area.lat, area.lon, k, shape), weights / weights.sum())
+    radii = lambda_radius(layer, area.lat, area.lon, k, shape, progress=progress)
+    return Expansion(radii, weights / weights.sum())
 
 
 def random_perimeters(

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import shapely
@@ -12,6 +12,9 @@ import shapely
 from estimators.errors import InputError, require_number
 from estimators.frames import Frame, as_sites, travel
 from estimators.shapes import CIRCLE, MAX_RADIUS_M, Shape
+
+if TYPE_CHECKING:
+    from estimators.layers import Layer
 
 Position = tuple[float, float]
 """Latitude, longitude."""
@@ -112,6 +115,15 @@ def check_position(lat: float, lon: float) -> None:
     """Refuse a latitude or longitude that is not on the Earth."""
     require_number(lon, "The longitude", -180, 180)
     require_number(lat, "The latitude", -90, 90)
+
+
+def measure_fence(layer: "Layer", fence: Fence) -> tuple[float, float]:
+    """The people in a fence, and the share of its ground on which the population is known."""
+    if isinstance(fence, PolygonFence):
+        region = ground_within([fence])
+        return layer.count_in(region), layer.covered_share_of(region)
+    perimeter = fence.lat, fence.lon, fence.radius_m, fence.shape
+    return float(layer.count(*perimeter)[0]), float(layer.covered_share(*perimeter)[0])
 
 
 def flatten(fence: Fence, frame: Frame) -> Any:

@@ -3,6 +3,8 @@
 `k` may be fractional here, as `PrivacyLimit.people_allowed` is. A radius of infinity means that none holds k.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -11,7 +13,7 @@ from estimators.errors import InputError, require_number
 from estimators.frames import as_sites
 from estimators.layers import Layer
 from estimators.shapes import CIRCLE, Shape
-from estimators.surfaces.solver import solve_radius
+from estimators.surfaces.solver import solve_many
 
 
 def window_radius(k: float, people: float, area_m2: float, shape: Shape = CIRCLE) -> float:
@@ -38,13 +40,22 @@ def focal_radius(k: float, density: ArrayLike, shape: Shape = CIRCLE) -> Floats:
         return np.asarray(np.sqrt(_check_k(k) / (np.abs(densities) * shape.coefficient)))
 
 
-def lambda_radius(layer: Layer, lat: ArrayLike, lon: ArrayLike, k: float, shape: Shape = CIRCLE) -> Floats:
+def lambda_radius(
+    layer: Layer,
+    lat: ArrayLike,
+    lon: ArrayLike,
+    k: float,
+    shape: Shape = CIRCLE,
+    *,
+    progress: Callable[[float], None] | None = None,
+) -> Floats:
     """The largest radius at each site that holds no more than k, from the whole layer.
 
     It is infinity where no perimeter within 100 km holds more than k, as when k is at least the layer's total,
     and 0 where more than k stand on the site itself, which only unsmoothed points allow.
+    `progress` is called with the share done.
     """
-    return solve_radius(layer.people, layer.frame.place(*as_sites(lat, lon)), _check_k(k), shape.outline())
+    return solve_many(layer.people, layer.frame.place(*as_sites(lat, lon)), _check_k(k), shape.outline(), progress)
 
 
 def _check_k(k: float) -> float:

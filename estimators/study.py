@@ -9,6 +9,7 @@ import shapely
 
 from estimators.arrays import Floats, Ints
 from estimators.errors import InputError, require_whole
+from estimators.fences import ShapedFence, measure_fence
 from estimators.frames import Frame, plane_area_per_m2
 from estimators.layers import Layer, mend_polygons
 
@@ -32,12 +33,14 @@ class StudyArea:
 
 
 def study_area(layer: Layer, region: Any = None, *, sites: int = DEFAULT_SITES) -> StudyArea:
-    """Lay at least this many sites over a Shapely polygon in degrees, or over the whole layer.
+    """Lay at least this many sites over a `ShapedFence`, a Shapely polygon in degrees, or the whole layer.
 
     Fewer come back only where the coverage is under a thousandth of the region's bounding box.
     """
     require_whole(sites, "The number of sites", 1, 250_000)
     outline = layer_box(layer) if region is None else region
+    if isinstance(region, ShapedFence):
+        outline = shapely.Polygon(np.array(region.ring())[:, ::-1])
     lon, lat = shapely.get_coordinates(outline).T
     if not len(lat):
         raise InputError("The study area encloses no ground.")
@@ -46,6 +49,9 @@ def study_area(layer: Layer, region: Any = None, *, sites: int = DEFAULT_SITES) 
     if region is None:
         scale = plane_area_per_m2(layer.frame.place(*frame.to_degrees([0.0], [0.0])))[0]
         area_m2, people = layer.coverage.total / scale, layer.total
+    elif isinstance(region, ShapedFence):
+        people, covered = measure_fence(layer, region)
+        area_m2 = region.area_m2 * covered
     else:
         area_m2, people = flat.area * layer.covered_share_of(region), layer.count_in(region)
     if area_m2 < 1:

@@ -1,8 +1,10 @@
 """The largest radius that holds no more than a given amount, for many sites at once."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from estimators.arrays import Floats
+from estimators.arrays import Floats, Ints
 from estimators.frames import plane_area_per_m2
 from estimators.shapes import MAX_RADIUS_M
 from estimators.surfaces import Surface
@@ -12,6 +14,39 @@ _SMALLEST_RADIUS = 1e-4
 # A whole block of exactly k people must count as k, whatever the rounding, or the search stops short.
 _TIE = 1e-9
 _NEWTON_ROUNDS = 30
+_FEWEST_TO_STAGE = 256
+_STRIDES = (32, 8, 2, 1)
+
+
+def solve_many(
+    surface: Surface, placed: Floats, amount: float, outline: Floats, progress: Callable[[float], None] | None = None
+) -> Floats:
+    """`solve_radius` in stages, each site starting from the radius of a neighbour solved in an earlier one."""
+    if len(placed) < _FEWEST_TO_STAGE:
+        return solve_radius(surface, placed, amount, outline)
+    order = _along_z_curve(placed[:, 0], placed[:, 1])
+    placed, position = placed[order], np.arange(len(order))
+    radii, solved = np.empty(len(order)), np.zeros(len(order), bool)
+    for stride in _STRIDES:
+        now = ~solved & (position % stride == 0)
+        guess = None
+        if solved.any():
+            guess = np.interp(position[now], position[solved], np.minimum(radii[solved], MAX_RADIUS_M))
+        radii[now] = solve_radius(surface, placed[now], amount, outline, guess)
+        solved |= now
+        if progress:
+            progress(float(solved.mean()))
+    return radii[np.argsort(order)]
+
+
+def _along_z_curve(x: Floats, y: Floats) -> Ints:
+    """An order in which sites that follow one another are mostly close on the ground."""
+    code = np.zeros(len(x), np.int64)
+    for shift, axis in enumerate((x, y)):
+        steps = ((axis - axis.min()) / (np.ptp(axis) or 1.0) * 1023).astype(np.int64)
+        for bit in range(10):
+            code |= (steps >> bit & 1) << (2 * bit + shift)
+    return np.argsort(code, kind="stable")
 
 
 def solve_radius(

@@ -40,11 +40,24 @@ class Geometry(Protocol):
     def extent(self) -> Window:
         """The box round all of it."""
 
+    @property
+    def coverage_m2(self) -> float:
+        """The ground on which the population is known."""
+
+    @property
+    def typical_unit_m2(self) -> float | None:
+        """The median polygon or the mean cell. Points have no size."""
+
     def window(self, smooth_m: float, near: Reach | None) -> Window | None:
         """A box that holds the reach with room to spare, or None when the whole is small enough to use."""
 
     def layer(self, column: str, smooth_m: float, window: Window | None) -> Layer:
         """The layer in that box. Beyond the box the population counts as unknown."""
+
+
+def ground_m2(polygons: Any) -> Floats:
+    """The area of polygons in degrees, without projecting them. One a degree tall is right to 0.002%."""
+    return np.asarray(shapely.area(polygons) * windows.square_degree_m2(shapely.get_y(shapely.centroid(polygons))))
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +77,18 @@ class Areas:
     @cached_property
     def extent(self) -> Window:
         return windows.extent(self._boxes[[1, 3]].ravel(), self._boxes[[0, 2]].ravel())
+
+    @cached_property
+    def areas_m2(self) -> Floats:
+        return ground_m2(np.asarray(self.polygons))
+
+    @property
+    def coverage_m2(self) -> float:
+        return float(self.areas_m2.sum())
+
+    @property
+    def typical_unit_m2(self) -> float:
+        return float(np.median(self.areas_m2))
 
     def window(self, smooth_m: float, near: Reach | None) -> Window | None:
         return None if near is None or self._is_small else windows.window_round(near)
@@ -86,7 +111,7 @@ class Areas:
         west, east = self._boxes[0, band], self._boxes[2, band]
         _, lon = windows.middle(window)
         apart = np.abs(windows.nearest_turn((west + east) / 2, lon) - lon)
-        return band[apart <= (east - west + window[2] - window[0]) / 2]
+        return band.compress(apart <= (east - west + window[2] - window[0]) / 2)
 
     @cached_property
     def _boxes(self) -> Floats:
@@ -118,6 +143,14 @@ class Points:
     @cached_property
     def extent(self) -> Window:
         return windows.extent(self.lat, self.lon)
+
+    @property
+    def coverage_m2(self) -> float:
+        return float(ground_m2(np.array([self.known_ground]))[0])
+
+    @property
+    def typical_unit_m2(self) -> None:
+        return None
 
     @cached_property
     def known_ground(self) -> Any:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from estimators.arrays import Floats
+from estimators.frames import WGS84
 
 METRES_PER_DEGREE = 110_500.0
 """A little under the shortest degree of latitude, so that a box is never too small."""
@@ -76,3 +77,9 @@ def nearest(lat: Floats, lon: Floats, window: Window) -> int:
     to_lat, to_lon = middle(window)
     across = (nearest_turn(lon[::step], to_lon) - to_lon) * math.cos(math.radians(to_lat))
     return int(np.argmin(np.hypot(across, lat[::step] - to_lat))) * step
+
+
+def square_degree_m2(lat: ArrayLike) -> Floats:
+    """The ground in one degree by one degree, at the rate that holds at each latitude."""
+    angle = np.radians(np.asarray(lat, float))
+    return np.asarray(math.radians(WGS84.b) ** 2 * np.cos(angle) / (1 - WGS84.es * np.sin(angle) ** 2) ** 2)

@@ -9,7 +9,8 @@ ROWS = 20_000_000
 POLYGONS = 2_000_000
 COLUMNS = 2_000
 CELLS = 2_000_000_000
-REALISATIONS = 200
+SHEET_CELLS = 30_000_000
+REALISATIONS = 400
 
 
 def require_at_most(found: int, limit: int, what: str) -> None:

@@ -3,6 +3,7 @@
 import re
 import tempfile
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -52,21 +53,28 @@ def _state() -> dict[str, Any]:
     return state
 
 
+def _site_outside_layer() -> tuple[float, float] | None:
+    """The site, or the first of a warrant's areas, for which the loaded layer has nothing."""
+    case = session.case()
+    # A layer that refuses the site is explained on the map, and must not block the way to another layer.
+    with suppress(InputError):
+        for area in case.areas:
+            if not holds_site(case.at_site(*area.fence.centre), session.dataset()):
+                return area.fence.centre
+    return None
+
+
 def _offer_county_at_site() -> None:
-    case, dataset = session.case(), session.dataset()
-    try:
-        outside = not holds_site(case, dataset)
-    except InputError:
-        outside = False
-    near = census.counties_near(case.lat, case.lon) if outside else ()
-    near = tuple(county for county in near if county.layer_name != dataset.identity.name)
+    site = _site_outside_layer()
+    near = census.counties_near(*site) if site else ()
+    near = tuple(county for county in near if county.layer_name != session.dataset().identity.name)
     # Always drawn, so that the widgets below keep their places.
     with st.container():
         if not near:
             return
         # Once for each site, so that the user can then pick another county.
-        if _state().get("offered_for") != (case.lat, case.lon):
-            _state().update(offered_for=(case.lat, case.lon), state=near[0].state, county=near[0])
+        if _state().get("offered_for") != site:
+            _state().update(offered_for=site, state=near[0].state, county=near[0])
         offer = f"Your site is outside the loaded layer. It appears to be in {near[0].title}."
         if elsewhere := [county.title for county in near if county.state != near[0].state]:
             offer += f" It is near a state line, where a layer stops, so check that it is not in {elsewhere[0]}."

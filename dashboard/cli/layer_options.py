@@ -10,6 +10,7 @@ from estimators import InputError
 _CENSUS = "census:"
 _FLAGS = {
     "join": ("TABLE", "a data.census.gov or LODES table to put on the layer's polygons by GEOID"),
+    "roads": ("FILE", "a file of lines, such as TIGER roads, to draw as a street map under a file's layer"),
     "layer-name": ("NAME", "which file, layer or sheet to read, where there are several"),
     "crs": ("CODE", "the coordinate system, such as EPSG:2263, where the file lacks it or has it wrong"),
     "values": ("KIND", "count, or a density: per-km2, per-mi2, per-hectare, per-acre or per-m2"),
@@ -39,8 +40,10 @@ def open_layer(spec: str, arguments: argparse.Namespace) -> Dataset:
     options = {flag: answer for flag in _FLAGS if (answer := getattr(arguments, flag.replace("-", "_")))}
     if counts := [name for name in (arguments.count, *arguments.also_count) if name]:
         options["count"] = "\n".join(counts)
-    table = options.pop("join", None)
-    return _open(spec, options, Path(table).expanduser() if table else None)
+    table, roads = (
+        Path(path).expanduser() if path else None for path in (options.pop("join", ""), options.pop("roads", ""))
+    )
+    return _open(spec, options, table, roads)
 
 
 def reopen_layer(identity: Identity, spec: str | None, folder: Path) -> Dataset:
@@ -55,7 +58,9 @@ def reopen_layer(identity: Identity, spec: str | None, folder: Path) -> Dataset:
     return _open(spec, options, _find(table, "joined table", folder, Path(spec).parent) if table else None)
 
 
-def _open(spec: str, options: dict[str, str], table: Path | None) -> Dataset:
+def _open(spec: str, options: dict[str, str], table: Path | None, roads: Path | None = None) -> Dataset:
+    if _is_named(spec) and roads:
+        raise InputError("--roads goes with a file of your own. A Census county brings its own roads.")
     if _is_named(spec) and table is None:
         return _open_named(spec)
     from dashboard.layers.readers import Upload, join_table, read_dataset
@@ -65,7 +70,8 @@ def _open(spec: str, options: dict[str, str], table: Path | None) -> Dataset:
         return join_table(_open_named(spec), tables, options, show_progress)
     if table:
         options = {**options, "join": table.name}
-    return read_dataset([*Upload.at(Path(spec).expanduser()), *tables], options, show_progress)
+    files = [*Upload.at(Path(spec).expanduser()), *tables, *(Upload.at(roads) if roads else [])]
+    return read_dataset(files, options, show_progress)
 
 
 def _is_named(spec: str) -> bool:

@@ -8,10 +8,11 @@ from dashboard.layers.readers.choices import Reading
 from dashboard.layers.readers.counts import Plan, clear_counts, plan_counts
 from dashboard.layers.readers.geoids import id_column
 from dashboard.layers.readers.locations import locate, location_columns
-from dashboard.layers.readers.numerals import as_text, matches
+from dashboard.layers.readers.numerals import as_text, matches, read_numbers
 from dashboard.layers.readers.points import read_points
 from dashboard.layers.readers.table import Table
 from dashboard.layers.readers.tally import Contents
+from dashboard.layers.readers.times import time_columns
 from estimators import InputError
 
 
@@ -26,12 +27,23 @@ def read_features(table: Table, reading: Reading, *, for_join: bool = False) -> 
         raise InputError("A table can be joined only to polygons, and this file holds points. Use Census blocks.")
     key = None if points else id_column(table, reading, "id-column", required=for_join)
     taken = [*where, *([key] if key else [])]
-    plan = Plan(clear_counts(table)) if for_join else plan_counts(table, reading, taken, points=points)
+    plan = _own_counts(table, taken) if for_join else plan_counts(table, reading, taken, points=points)
     rows = table.load([*taken, *plan.columns])
     reading.progress(0.5, "Checking positions")
     if points:
         return read_points(table, rows, locate(rows, where), plan, reading)
     return read_areas(table, rows, locate(rows, where), plan, reading, key)
+
+
+def _own_counts(table: Table, taken: list[str]) -> Plan:
+    """In a join the user's answers are about the table, so the polygons keep only counts that need none."""
+    timed = time_columns(table, Reading(), taken, each_row_is_one=False)
+    filled = {name: noun for name, noun in clear_counts(table).items() if _has_people(table.sample.columns[name])}
+    return Plan({} if timed else filled)
+
+
+def _has_people(column: Any) -> bool:
+    return bool((read_numbers(column).values > 0).any())
 
 
 def _holds_points(shapes: Any, table: Table) -> bool:

@@ -1,0 +1,152 @@
+"""The Data page's parts for opening a file, and for showing what was understood of the layer in use.
+
+Files arrive only through the browser, so no visitor can name a path on the server.
+"""
+
+import re
+import threading
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+from dashboard.app import session, widgets
+from dashboard.layers.dataset import Choice, Dataset
+from dashboard.layers.geometry import Areas
+from dashboard.layers.readers import ChoiceNeeded, Options, PolygonsNeeded, Upload, join_table, read_dataset
+from dashboard.layers.summary import summarise
+from dashboard.progress import Progress
+from estimators import InputError
+
+SHARED_UPLOAD_MB = 200
+# Reading takes several times a file's size in memory, so a classroom's uploads take turns.
+_reading_turns = threading.BoundedSemaphore(2)
+_CRS = Choice("crs", "Coordinate system, if the file has it wrong (such as EPSG:2263)", (), "")
+
+
+@dataclass
+class _Draft:
+    """The files in the uploader, and what has been asked about them."""
+
+    round: int = 0
+    file_ids: tuple[str, ...] = ()
+    questions: dict[str, Choice] = field(default_factory=dict)
+    problem: str = ""
+    preview: str = ""
+    opened: Dataset | None = None
+    joined_to: Dataset | None = None
+    """The polygons under the last joined table, so that another table can take its place."""
+
+
+def render_upload() -> None:
+    draft: _Draft = session.kept().setdefault("upload", _Draft())
+    widgets.say(
+        "A shapefile (zipped, or all its parts), GeoJSON, GeoPackage, GeoParquet, KML, KMZ or GeoTIFF; or points in "
+        "CSV, TSV, Excel or Parquet. A data.census.gov or LODES table is joined to polygons that you give with it, "
+        "or to the blocks in use."
+    )
+    files = st.file_uploader(
+        "Population file",
+        accept_multiple_files=True,
+        key=f"population_files_{draft.round}",
+        max_upload_size=SHARED_UPLOAD_MB if session.is_shared() else None,
+    )
+    where = "goes to the computer that runs this app" if session.is_shared() else "stays on this computer"
+    widgets.say(f"The file {where}. Only locations, counts, times and unit ids are kept, and only for you.", "note")
+    if (file_ids := tuple(file.file_id for file in files)) != draft.file_ids:
+        draft.file_ids, draft.questions, draft.problem, draft.preview = file_ids, {}, "", ""
+
+    with st.container():
+        if draft.problem:
+            widgets.refuse(draft.problem)
+        if draft.preview:
+            widgets.say(draft.preview, "strong")
+        answers = {option: _ask(question, draft) for option, question in draft.questions.items()}
+        if not files and draft.opened is session.dataset():
+            widgets.say(f"{session.dataset().title} is now the layer in use.", "good")
+    with st.container(horizontal=True):
+        opening = st.button("Open this file", type="primary", disabled=not files)
+        checking = st.button("Check the guesses first", disabled=not files)
+    if opening or checking:
+        _attempt(draft, files, {option: answer for option, answer in answers.items() if answer}, opening=opening)
+        st.rerun()
+
+
+def render_summary() -> None:
+    case, dataset = session.case(), session.dataset()
+    rows = summarise(dataset, case.count, case.units).rows
+    widgets.table((), [(heading, text) for heading, text in rows if heading != "SHA-256"])
+    widgets.warn(dataset.notices)
+
+
+def _ask(question: Choice, draft: _Draft) -> str:
+    """The user's answer, or "" while the guess stands: a guess has to be made afresh if another answer changes."""
+    label = widgets.literal(question.question)
+    key = f"reading_{question.option}_{hash((draft.file_ids, question.choices))}"
+    if not question.choices:
+        return st.text_input(label, key=key, autocomplete="off")
+    if question.option == "count":
+        guessed = question.answer.splitlines()
+        answer = "\n".join(st.multiselect(label, question.choices, guessed, key=key, placeholder="Choose one or more"))
+    else:
+        index = question.choices.index(question.answer) if question.answer else None
+        answer = st.selectbox(label, question.choices, index, key=key, placeholder="Choose one") or ""
+    return "" if answer == question.answer else answer
+
+
+def _attempt(draft: _Draft, files: Sequence[Any], answers: Options, *, opening: bool) -> None:
+    draft.problem = draft.preview = ""
+    try:
+        with widgets.progress_bar() as progress, _reading_turns:
+            dataset = _read(draft, [Upload(file.name, file.getvalue()) for file in files], answers, progress)
+            if opening:
+                progress(1.0, "Preparing the layer")
+                session.use_dataset(dataset)
+    except ChoiceNeeded as needed:
+        draft.questions[needed.option] = Choice(needed.option, needed.question, needed.choices, "")
+        draft.preview = "The file can be read in more than one way. Answer below, then open it."
+    except InputError as error:
+        # The message names command-line flags in brackets, which mean nothing here.
+        message = re.sub(r" \(--[a-z-]+\)", "", str(error))
+        draft.problem = f"{message} Your layer and case are unchanged."
+        if "(--crs)" in str(error):
+            draft.questions.setdefault("crs", _CRS)
+    else:
+        if opening:
+            _finish(draft, files, dataset, answers)
+        else:
+            _show_guesses(draft, dataset, answers)
+
+
+def _read(draft: _Draft, uploads: Sequence[Upload], answers: Options, progress: Progress) -> Dataset:
+    try:
+        return read_dataset(uploads, answers, progress)
+    except PolygonsNeeded:
+        base = session.dataset()
+        if "join" in dict(base.identity.options) and base is draft.opened and draft.joined_to:
+            base = draft.joined_to
+        if not isinstance(base.geometry, Areas) or base.geometry.ids is None:
+            raise
+    joined = join_table(base, uploads, answers, progress)
+    draft.joined_to = base
+    return joined
+
+
+def _show_guesses(draft: _Draft, dataset: Dataset, answers: Options) -> None:
+    described = dict(summarise(dataset).rows)
+    draft.preview = f"Read this way, the file holds {described['Total']}. {described['Kind']}."
+    answered = {option: question for option, question in draft.questions.items() if option in answers}
+    draft.questions = {**{choice.option: choice for choice in dataset.choices}, "crs": _CRS, **answered}
+
+
+def _finish(draft: _Draft, files: Sequence[Any], dataset: Dataset, answers: Options) -> None:
+    if (first := answers.get("count", "").partition("\n")[0]) in dataset.realisations:
+        session.update(count=first)
+    is_join = draft.joined_to is not None and dataset.identity.name == draft.joined_to.identity.name
+    session.kept()["upload"] = _Draft(draft.round + 1, opened=dataset, joined_to=draft.joined_to if is_join else None)
+    # Streamlit would hold the file, names and all, until the visit ends.
+    if context := get_script_run_ctx():
+        for file in files:
+            context.uploaded_file_mgr.remove_file(context.session_id, file.file_id)  # type: ignore[attr-defined]

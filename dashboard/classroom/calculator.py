@@ -147,7 +147,7 @@ def _figure(ground: Ground, radius_m: float, holding_m: float, k: int) -> dict[s
             "ay": -62 if kind == "fixed" else -34,
         }
         text, font = f"<b>{length}: {wording.people(y)}</b>", {"color": colour, "size": 22}
-        figure["annotations"].append(label(text, x, y, font=font, **arrow))
+        figure["annotations"].append(label(text, x, y, font=font, bgcolor="white", **arrow))
     return {"data": data, "layout": figure}
 
 

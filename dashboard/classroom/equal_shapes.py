@@ -27,7 +27,8 @@ def view(angle_deg: int, sides: int) -> View:
     apothem, side = format_length(polygon.apothem(radii[2])), format_length(polygon.side(radii[2]))
 
     data: list[Trace] = []
-    figure = layout() | map_axes((-_SLOT_M / 2, 2.5 * _SLOT_M), (-_HALF_HEIGHT_M - 65, _HALF_HEIGHT_M + 25))
+    figure = layout(margin={"l": 8, "r": 8, "t": 8, "b": 90})
+    figure |= map_axes((-_SLOT_M / 2, 2.5 * _SLOT_M), (-_HALF_HEIGHT_M, _HALF_HEIGHT_M + 25))
     for slot, (shape, radius, name) in enumerate(zip(shapes, radii, names, strict=True)):
         ring = shape.ring(180) * radius
         site = np.array([slot * _SLOT_M, 0]) - (ring.min(axis=0) + ring.max(axis=0)) / 2
@@ -48,8 +49,7 @@ def view(angle_deg: int, sides: int) -> View:
         for row, (measure, length, start, end, colour, dash) in enumerate(measures):
             data.append(line([start[0], end[0]], [start[1], end[1]], {"color": colour, "dash": dash, "width": 5}))
             text, font = f"<b>{measure} {format_length(length)}</b>", {"color": colour, "size": 23}
-            below = -_HALF_HEIGHT_M - 10 - 21 * row
-            figure["annotations"].append(label(text, slot * _SLOT_M, below, font=font))
+            figure["annotations"].append(label(text, slot * _SLOT_M, -_HALF_HEIGHT_M, yshift=-18 - 28 * row, font=font))
         data.append(dots(site[:1], site[1:], {"symbol": "x", "size": 13, "color": style.INK}))
 
     area = f"{K / DENSITY_PER_M2:,.0f} m²"

@@ -27,12 +27,12 @@ def view(k: int, draws: int) -> View:
     # Rounded down, so that the figure shown still gives the confidence.
     cautious = math.floor(100 * PrivacyLimit(k, confidence=0.95).people_allowed) / 100
     figure = layout("Draws so far", "Mean count so far")
-    figure["xaxis"] |= {"domain": [0, 0.43], "type": "log", "dtick": 1, "tickformat": ","}
+    figure["xaxis"] |= {"domain": [0, 0.42], "type": "log", "dtick": 1, "tickformat": ","}
     figure["legend"] |= {"y": -0.17, "yanchor": "top", "traceorder": "normal"}
     figure["margin"]["t"] = 32
     figure |= {
         "barmode": "overlay",
-        "xaxis2": axis("People in one draw", domain=[0.55, 1], anchor="y2", **({"dtick": 1} if k < 5 else {})),
+        "xaxis2": axis("People in one draw", domain=[0.57, 1], anchor="y2", **({"dtick": 1} if k < 5 else {})),
         "yaxis2": axis("Share of draws", anchor="x2", tickformat="~%"),
         "annotations": [
             label("<b>The mean settles on k</b>", 0.5, 1, "x domain", "y domain", yanchor="bottom"),

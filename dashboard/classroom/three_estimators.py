@@ -118,7 +118,7 @@ def _layout(fences: dict[str, town.Fences]) -> dict[str, Any]:
     figure["margin"] |= {"t": 32, "b": 92}
     names = [name.capitalize() for name in fences]
     return figure | {
-        "xaxis2": axis(domain=[0.58, 1], anchor="y2", range=[-0.5, 2.5], tickvals=[0, 1, 2], ticktext=names),
+        "xaxis2": axis(domain=[0.62, 1], anchor="y2", range=[-0.5, 2.5], tickvals=[0, 1, 2], ticktext=names),
         "yaxis2": axis(
             "Residents taken in",
             anchor="x2",

@@ -42,8 +42,8 @@ def view(radius_m: float, k: int) -> View:
     park, suburb, city = (_about(count) for count in counts)
     widest, narrowest = (format_length(length, down=True) for length in (radii[0], radii[2]))
 
-    data, figure = [], layout(height=450, margin={"l": 2, "r": 2, "t": 62, "b": 84}, plot_bgcolor="#f1f4f8")
-    figure["legend"] |= {"y": -0.16, "yanchor": "top", "itemwidth": 46}
+    data, figure = [], layout(height=480, margin={"l": 2, "r": 2, "t": 62, "b": 114}, plot_bgcolor="#f1f4f8")
+    figure["legend"] |= {"y": -0.25, "yanchor": "top", "itemwidth": 46}
     span = -HALF_WIDTH_M, HALF_WIDTH_M
     for i, (spot, number) in enumerate(zip(SPOTS, ("", "2", "3"), strict=True)):
         x, y, residents = _lots_round(spot)
@@ -56,7 +56,7 @@ def view(radius_m: float, k: int) -> View:
         ]
         figure |= map_axes(span, span, (i * 0.34, i * 0.34 + 0.32), number)
         panel = f"x{number} domain", f"y{number} domain"
-        held = f"<b>{_about(counts[i]).capitalize()}</b>"
+        held = "<b>" + _about(counts[i]).capitalize().replace(" residents", "</b><br>residents")
         figure["annotations"] += [
             label(f"<b>{spot.kind}</b><br>{spot.name}", 0.5, 1, *panel, yanchor="bottom"),
             label(held, 0.5, 0, *panel, yanchor="top", font={"size": 26, "color": ESTIMATOR_LINES["fixed"]["color"]}),

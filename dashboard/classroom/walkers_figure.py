@@ -92,7 +92,7 @@ def _layout(played: Played) -> dict[str, Any]:
             tickvals=list(range(6)),
             ticktext=names,
             tickangle=0,
-            tickfont={"size": 16},
+            tickfont={"size": 15},
         ),
         "yaxis3": axis(domain=[0, 0.32], anchor="x3", range=[-0.04, 1.04], tickvals=[0, 0.5, 1], tickformat=".0%"),
         "shapes": [
@@ -101,7 +101,7 @@ def _layout(played: Played) -> dict[str, Any]:
         "annotations": [
             label("<b>Synthetic agents</b>", 0.5, 1, "x domain", "y domain", **above),
             label("<b>People inside, step by step</b>", 0.5, 1, "x2 domain", "y2 domain", **above),
-            label("<b>Time inside:</b> each agent, and their mean", 0.5, 1, "x3 domain", "y3 domain", **above),
+            label("<b>Time inside:</b> each agent, and the mean", 0.5, 1, "x3 domain", "y3 domain", **above),
             label("k", 1, round_.k, "x2 domain", "y2", xanchor="left"),
             label("k/n", 1, round_.k / round_.n, "x3 domain", "y3", xanchor="left"),
         ],

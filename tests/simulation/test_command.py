@@ -4,11 +4,14 @@ import math
 import numpy as np
 import pytest
 
+from dashboard.classroom import full_results
+from dashboard.classroom.simulation_tables import measure_table, sensitivity_table
 from dashboard.cli import main
 from dashboard.resources import DATA
 from estimators import InputError
 from estimators.simulation import Choices, simulate, summarise
 from estimators.simulation.runner import Outcome, play_numbered
+from estimators.simulation.scoring import MEASURES
 
 PERIMETERS = ["fixed", "window", "focal", "focal_frozen", "lambda", "lambda_frozen"]
 
@@ -89,7 +92,7 @@ def test_settings_past_a_limit_are_refused_with_the_limit_named(capsys, words, l
 
 
 def test_the_published_run_is_what_this_code_gives():
-    published = json.loads((DATA / "simulation.json").read_text(encoding="utf-8"))
+    published = full_results.published()
     rounds = published["each_round"]
     assert (len(rounds), Choices(**published["choices"])) == (300, Choices())
     # Short rounds, in which another processor's rounding has no time to grow.
@@ -98,3 +101,9 @@ def test_the_published_run_is_what_this_code_gives():
         assert again.scores[0] == pytest.approx(rounds[number]["mad"], rel=1e-3)
     means = [figures["mad"] for figures in published["perimeters"].values()]
     assert means == pytest.approx(np.mean([figures["mad"] for figures in rounds], axis=0))
+
+
+def test_the_manual_prints_the_published_tables():
+    manual, published = (DATA.parent / "docs" / "simulation.md").read_text(encoding="utf-8"), full_results.published()
+    tables = [sensitivity_table(published, "mad"), *(measure_table(published, measure) for measure in MEASURES)]
+    assert [row for table in tables for row in table if " | ".join(row) not in manual] == []

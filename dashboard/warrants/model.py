@@ -7,6 +7,10 @@ from dashboard.notices import Notice
 from estimators.fences import Fence
 
 MAX_AREAS = 50
+MAX_FILE_BYTES = 10_000_000
+MAX_CHARACTERS = 300_000
+MAX_WINDOWS = 100
+"""For one area."""
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,112 @@
+"""Undo what word processors, PDFs and pleading paper do to wording."""
+
+import re
+import unicodedata
+
+from dashboard.notices import Notice
+
+_PLAIN_SIGNS = str.maketrans(
+    {
+        **dict.fromkeys("‐‑‒–—―−﹣－˗", "-"),
+        **dict.fromkeys("º˚⁰∘◦ᵒ", "°"),
+        **dict.fromkeys("‘’‛′´`ʹʼ", "'"),
+        **dict.fromkeys("“”„‟″˝ʺ", '"'),
+        **dict.fromkeys("\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\u202a\u202c\u00ad", ""),
+        "¼": " 1/4",
+        "½": " 1/2",
+        "¾": " 3/4",
+        "⅛": " 1/8",
+        "⅓": " 1/3",
+        "⅒": " 1/10",
+        "⁄": "/",
+    }
+)
+_PAGE_FURNITURE = re.compile(
+    r"(?:page |p\. ?)\d{1,4}(?: of \d{1,4})?|- ?\d{1,3} ?-|\d{1,3} of \d{1,3}"
+    r"|(?:(?!\d\.\d{3}|°).){0,120}\bpage \d{1,4} of \d{1,4}\b(?:(?!\d\.\d{3}|°).){0,60}",
+    re.IGNORECASE,
+)
+_SAYS_SOMETHING = re.compile(r"radius|diameter|within|\d:\d\d\b(?!-)|\b(?:meters|metres|feet|hours)\b", re.IGNORECASE)
+_LINE_NUMBER = re.compile(r"([1-9]\d?)(?: \|*|$)")
+_FEWEST_NUMBERED_LINES = 3
+_WORD_BROKEN = re.compile(r"\b([A-Za-z]{1,20})-\n([a-z]{2})")
+_WHOLE_WORDS = re.compile(r"one|two|three|four|five|six|seven|eight|nine|ten|[a-z]+ty|hundred|half|quarter", re.I)
+_NUMBER_BROKEN = re.compile(r"(?<![\d.])(\d{1,3}\.)(\d{0,12})(-?)\n(\d{1,12})(?!\d|[.:/]\d)")
+_DECIMALS = re.compile(r"\d\.(\d+)")
+
+
+def plain_signs(text: str) -> str:
+    """One kind of dash, quote, degree sign, space and line end."""
+    text = re.sub("\u00ad\r?\n", "", text).translate(_PLAIN_SIGNS)
+    text = unicodedata.normalize("NFKC", text).replace("''", '"')
+    return "\n".join(" ".join(line.split()) for line in text.splitlines())
+
+
+def clean(text: str) -> tuple[str, list[Notice]]:
+    """The wording without page furniture or broken words, and a warning for each number pieced together."""
+    lines = _without_line_numbers(plain_signs(text).split("\n"))
+    text = "\n".join("\f" if _is_furniture(line) else line for line in lines)
+    text = re.sub(r"\n{3,}", "\n\n", text)
+    text = re.sub(r"\n*\f[\f\n]*", "\n", text)
+    text = _WORD_BROKEN.sub(lambda m: m[1] + ("-" if _WHOLE_WORDS.fullmatch(m[1]) else "") + m[2], text)
+    text = re.sub(r"(?<=\d,)\n(?=\d{3}[ -](?:f|m|y))|(?<=\d:)\n(?=\d\d\b(?![.°]))|(?<=\d/)\n(?=\d)", "", text)
+    notices: list[Notice] = []
+    return _NUMBER_BROKEN.sub(lambda match: _mend_number(match, notices), text), notices
+
+
+def quote(text: str, limit: int = 60) -> str:
+    """A piece of the user's text, short enough for a message."""
+    words = " ".join(text[: 4 * limit].split())
+    return f"“{words[:limit]}…”" if len(words) > limit else f"“{words}”"
+
+
+def blank(text: str, spans: list[tuple[int, int]]) -> str:
+    """The text with these spans struck out, so that no later search reads them again. Offsets are kept."""
+    letters = list(text)
+    for start, end in spans:
+        letters[start:end] = "~" * (end - start)
+    return "".join(letters)
+
+
+def _is_furniture(line: str) -> bool:
+    return len(line) < 200 and bool(_PAGE_FURNITURE.fullmatch(line)) and not _SAYS_SOMETHING.search(line)
+
+
+def _without_line_numbers(lines: list[str]) -> list[str]:
+    """Pleading paper numbers its lines 1, 2, 3 and so on, starting again on each page."""
+    runs: list[list[tuple[int, int, int]]] = []
+    last_index = -2
+    for rank, (index, line) in enumerate((index, line) for index, line in enumerate(lines) if line):
+        if match := _LINE_NUMBER.match(line):
+            if not (runs and rank == last_index + 1 and int(match[1]) == runs[-1][-1][1] + 1):
+                runs.append([])
+            runs[-1].append((index, int(match[1]), match.end()))
+            last_index = rank
+    numbered = any(len(run) >= _FEWEST_NUMBERED_LINES for run in runs)
+    kept = list(lines)
+    for run in runs:
+        if numbered and len(run) >= 2:
+            for index, _, end in run:
+                kept[index] = lines[index][end:].strip() or "\f"
+    return kept
+
+
+def _mend_number(match: re.Match[str], notices: list[Notice]) -> str:
+    """Join a decimal that runs over a line's end, where a hyphen or its partner's length shows that it does."""
+    whole, head, hyphen, tail = match.groups()
+    before, after = match.string[max(0, match.start() - 30) : match.start()], match.string[match.end() :][:30]
+    partners = [len(digits) for digits in _DECIMALS.findall(before)[-1:] + _DECIMALS.findall(after)[:1]]
+    starts_something_else = re.match(
+        r" ?(?:°\s?\d|[ap]\.?m\b|h(?:ou)?rs|m\b|met|f(?:ee|oo)?t|y(?:ar)?d|mile)", after, re.I
+    )
+    if starts_something_else or not partners:
+        return match[0]
+    fits = len(head + tail) in partners and len(head) not in partners and len(head + tail) >= 3
+    shown = quote(f"{whole}{head}{hyphen} {tail}")
+    if hyphen or fits:
+        notices.append(Notice("broken_number", f"{shown} runs over a line's end and was read as {whole}{head}{tail}."))
+        return whole + head + tail
+    if head and len(head) not in partners and max(partners) >= 3:
+        message = f"{shown} may be one number broken at a line's end. It was read as {whole}{head}; check it."
+        notices.append(Notice("broken_number", message))
+    return match[0]

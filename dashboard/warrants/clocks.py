@@ -1,0 +1,154 @@
+"""Find dates and times of day in cleaned text."""
+
+import re
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+from dashboard.warrants.cleaning import quote
+from dashboard.warrants.windows import MONTHS, ZONE_LABELS
+from estimators import InputError
+
+_MONTH = rf"(?:{'|'.join(f'{name}|{name[:3]}' for name in MONTHS)}|Sept)(?![a-z])\.?"
+_DAY = r"\d{1,2}(?:st|nd|rd|th)?(?![\d:])"
+_YEAR = r"(?:19|20)\d\d(?!\d|\s?(?:hours|hrs))"
+_LIST = r"(?:,\s|,?\s(?:and|&|to|through|thru)\s|\s?-\s?)"
+_DATE = re.compile(
+    rf"\b(?P<named>{_MONTH}\s?{_DAY}(?:{_LIST}(?:{_MONTH}\s)?{_DAY}){{0,20}}),?\s?(?:of\s)?(?P<year>{_YEAR})"
+    rf"|(?<![\d:])(?P<day>{_DAY})[\s-]?(?:day\s)?(?:of\s)?(?P<month>{_MONTH}),?[\s-]?(?P<day_year>{_YEAR}|(?<=-)\d\d\b)"
+    rf"|(?<![\d/.])(?P<iso>{_YEAR}[-/.]\d\d?[-/.]\d\d?)(?!\d)"
+    rf"|(?<![\d/.:])(?P<figures>\d\d?/\d\d?/(?:{_YEAR}|\d\d(?![\d/]))|\d\d?[-.]\d\d?[-.]{_YEAR}|(?<!-)\d\d-\d\d-\d\d(?![\d-]))",
+    re.IGNORECASE,
+)
+_REGION_NAMES = {"eastern": "E", "central": "C", "mountain": "M", "pacific": "P", "alaska": "AK"}
+ZONE = (
+    r"(?:(?:UTC|GMT)\s?[-+]\s?(?:1[0-4]|0?\d)(?::?[034][05])?(?![\d:]|\s?(?:hours|hrs|[ap]\.?m\b|UTC|GMT))"
+    rf"|(?:{'|'.join(ZONE_LABELS)})\b|(?:{'|'.join(_REGION_NAMES)})"
+    r"(?:\s(?:standard|daylight)(?:\ssavings?)?(?:\stime)?|\stime|(?=[).,;]|$))"
+    r"|coordinated\suniversal\stime|universal\stime|greenwich\smean\stime|zulu\b)"
+)
+_HALF = r"[ap]\.?\s?m\b\.?"
+_HOURS = r"\s?(?:hours|hrs?\b\.?|h\b)"
+_THEN = r"\s?(?:-|to|and|until|through)\s?"
+_MILITARY = r"(?:[01]\d|2[0-4])[0-5]\d"
+_CLOCK = re.compile(
+    r"(?:(?<=T)(?P<stamp>\d\d:\d\d(?::\d\d)?)(?:\.\d+)?(?P<offset>[-+](?:0\d|1[0-4]):?[034][05](?![\d:]))?"
+    r"|(?<![\d:/#§$])(?<!\d\.)(?:"
+    rf"(?P<twelve>\d{{1,2}}(?:[:.]?\d\d){{0,2}})\s?(?:o'clock\s)?(?P<half>{_HALF})"
+    r"|(?:12(?::00)?\s)?\b(?P<word>noon|midnight)\b"
+    rf"|(?P<colon>\d{{1,2}}:\d\d(?::\d\d)?)(?![\d:]|-[a-z]{{2}})(?P<hours>{_HOURS})?"
+    rf"|(?P<military>{_MILITARY})(?:{_HOURS}|(?=\s?{ZONE}|Z\b))"
+    rf"|(?P<bare>{_MILITARY})(?![\d-]{{6}}|\d)"
+    rf"|(?P<hour>\d{{1,2}})(?={_THEN}\d{{1,2}}(?::\d\d)?\s?{_HALF})"
+    rf"))(?:(?P<z>(?-i:Z)\b)|,?\s?\(?(?P<zone>{ZONE})\)?(?:\s?\({ZONE}\))?)?",
+    re.IGNORECASE | re.MULTILINE,
+)
+
+
+@dataclass(frozen=True)
+class Days:
+    """One date, or several written together. `ranged` is true of “May 20 to 22”, which lists only its ends."""
+
+    start: int
+    end: int
+    dates: tuple[date, ...]
+    ranged: bool = False
+    day_first: bool = False
+
+
+@dataclass(frozen=True)
+class Clock:
+    """A time of day. `form` is "12" or "24" where its clock is plain, "open" for 4:20 and "bare" for 1620 alone."""
+
+    start: int
+    end: int
+    since_midnight: timedelta
+    form: str
+    zone: str
+
+
+def find_days(text: str) -> list[Days]:
+    """Dates in figures are month first, unless one of them can only be day first."""
+    matches = list(_DATE.finditer(text))
+    day_first = any(12 < _numbers(match["figures"])[0] <= 31 for match in matches if match["figures"])
+    found = []
+    for match in matches:
+        ranged = bool(match["named"] and re.search(r"-|\b(?:to|through|thru)\b", match["named"], re.IGNORECASE))
+        try:
+            found.append(Days(*match.span(), _dates(match, day_first), ranged, day_first and bool(match["figures"])))
+        except ValueError:
+            if not (match["figures"] and "/" not in match["figures"]):  # That may be a file's number.
+                raise InputError(f"{quote(match[0])} is not a date in the calendar. Check its day and month.") from None
+    return found
+
+
+def find_clocks(text: str) -> list[Clock]:
+    clocks = []
+    for match in _CLOCK.finditer(text):
+        zone = zone_label("UTC" if match["z"] else f"UTC{match['offset']}" if match["offset"] else match["zone"] or "")
+        if match["word"]:
+            hours = 12 if match["word"].lower() == "noon" else 0
+            clocks.append(Clock(*match.span(), timedelta(hours=hours), "12" if hours else "midnight", zone))
+            continue
+        written = next(filter(None, match.group("stamp", "twelve", "colon", "military", "bare", "hour")))
+        hour, minute, second = [*_numbers(re.sub(r"(?<=\d)(?=(?:\d\d)+$)", ":", written)), 0, 0][:3]
+        afternoon = bool(match["half"]) and match["half"][0] in "pP"
+        if minute > 59 or second > 59 or (hour, minute) > (24, 0) or (match["half"] and hour > 12 and not afternoon):
+            if match["half"] or match["hours"]:
+                raise InputError(f"{quote(match[0])} is not a time of day. Check its digits.")
+            continue
+        if match["half"]:
+            hour, form = hour % 12 + 12 * afternoon, "12"
+        elif match["bare"]:
+            form = "bare"
+        elif match["hour"] or (match["colon"] and not match["hours"] and written[0] != "0" and hour <= 12):
+            form = "open"
+        else:
+            form = "24"
+        clocks.append(Clock(*match.span(), timedelta(hours=hour, minutes=minute, seconds=second), form, zone))
+    return clocks
+
+
+def zone_label(written: str) -> str:
+    """The short label of a zone.
+
+    >>> zone_label("Eastern Daylight Time"), zone_label("GMT-4"), zone_label("Pacific time")
+    ('EDT', 'UTC-04:00', 'PT')
+    """
+    words = written.lower().split()
+    if not words or written.upper() in ZONE_LABELS:
+        return written.upper()
+    if offset := re.search(r"([-+])\s?(\d\d?)(?::?(\d\d))?$", re.sub(r"(\d)(\d\d)$", r"\1:\2", written)):
+        return f"UTC{offset[1]}{int(offset[2]):02}:{offset[3] or '00'}"
+    if words[0] in _REGION_NAMES:
+        return _REGION_NAMES[words[0]] + ("ST" if "standard" in words else "DT" if "daylight" in words else "T")
+    return "UTC"
+
+
+def _numbers(text: str) -> list[int]:
+    return [int(number) for number in re.findall(r"\d+", text)]
+
+
+def _month(word: str) -> int:
+    return [name[:3].lower() for name in MONTHS].index(word[:3].lower()) + 1
+
+
+def _full_year(year: int) -> int:
+    return year + 2000 if year < 100 else year
+
+
+def _dates(match: re.Match[str], day_first: bool) -> tuple[date, ...]:
+    if match["iso"]:
+        return (date(*_numbers(match["iso"])),)
+    if match["figures"]:
+        month, day, year = _numbers(match["figures"])
+        return (date(_full_year(year), day, month) if day_first else date(_full_year(year), month, day),)
+    if match["day"]:
+        return (date(_full_year(int(match["day_year"])), _month(match["month"]), _numbers(match["day"])[0]),)
+    dates, month = [], 0
+    for word, figures in re.findall(rf"({_MONTH})|(\d+)", match["named"], re.IGNORECASE):
+        if word:
+            month = _month(word)
+        else:
+            dates.append(date(int(match["year"]), month, int(figures)))
+    # In "December 31 to January 1, 2027" the year belongs to the last date.
+    return tuple(day.replace(year=day.year - 1) if day.month > dates[-1].month else day for day in dates)

@@ -1,0 +1,172 @@
+"""An area as named fields: a table's cells, a GeoJSON feature's properties or a placemark's data."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import shapely
+
+from dashboard.notices import Notice
+from dashboard.units import METRES_PER_UNIT
+from dashboard.warrants.areas import polygon_area
+from dashboard.warrants.cleaning import plain_signs, quote
+from dashboard.warrants.lengths import parse_distance
+from dashboard.warrants.limits import box_corners
+from dashboard.warrants.model import Area, TimeWindow
+from dashboard.warrants.times import parse_windows, stated_zone
+from dashboard.warrants.windows import describe_windows
+from estimators import InputError
+from estimators.fences import Fence, PolygonFence, Position, ShapedFence
+from estimators.shapes import CIRCLE, RegularPolygon, Sector, Shape
+
+SHAPES = ("circle", "sector", "regular polygon", "polygon")
+_NOTATION = "dd|deg|degrees|decimal|dms|wgs ?84"
+_SYNONYMS = {
+    "area": "area|area (?:no|number|id)|geofence|fence|location|zone|site|group|target|target location",
+    "name": "name|area name|location name|site name|title|label",
+    "shape": "shape",
+    "lat": f"(?:cent(?:er|re) )?(?:lat|latitude|y)(?: (?:{_NOTATION}|n|north))*",
+    "lon": f"(?:cent(?:er|re) )?(?:lon|long|lng|longitude|x)(?: (?:{_NOTATION}|e|east))*",
+    "lon west": "(?:lon|long|lng|longitude) (?:w|west)",
+    "coordinates": "coordinates?|coords|position|cent(?:er|re)|gps|lat(?:itude)? (?:lon|long|lng|longitude)",
+    "unit": "units?|radius units?",
+    "angle": "angle(?: deg| degrees)?",
+    "sides": "sides",
+    "corner order": "corner order",
+    "bearing": "(?:bearing|azimuth)(?: deg| degrees)?",
+    "windows": "(?:time )?(?:windows?|periods?|range|frame)|times?|date (?:and )?time",
+    "date": "date|start date|day",
+    "end date": "end date",
+    "start": "start|start time|start date ?time|begin|from",
+    "end": "end|end time|end date ?time|stop|to|until",
+    "time zone": "time ?zone|tz",
+}
+_SIZE = re.compile(r"(?:search |circle )?(radius|diameter) ?(?:in )?([a-z]*)")
+
+
+def field_name(heading: str) -> str:
+    """Our name for a column or property, or "" for one that means nothing here. A size keeps its unit."""
+    words = " ".join(re.findall(r"[a-z0-9]+", heading[:100].lower()))
+    if (size := _SIZE.fullmatch(words)) and size[2] in ("", *METRES_PER_UNIT):
+        return f"{size[1]} {size[2]}".strip()
+    return next((name for name, pattern in _SYNONYMS.items() if re.fullmatch(pattern, words)), "")
+
+
+def known_fields(values: Mapping[str, object]) -> dict[str, str]:
+    """The filled fields that mean something here, as text. An editor's empty cell is None or NaN."""
+    texts = {
+        field_name(str(key)): exact(value) if isinstance(value, float) else str(value).strip()
+        for key, value in values.items()
+        if isinstance(value, str | int | float) and value == value and str(value).strip()
+    }
+    return {key: text for key, text in texts.items() if key}
+
+
+def exact(value: float, decimals: int = 0) -> str:
+    """The shortest figures that read back to this very number, padded to so many decimals."""
+    whole, _, fraction = np.format_float_positional(float(value) + 0.0, trim="-").partition(".")
+    return f"{whole}.{fraction:0<{decimals}}" if fraction or decimals else whole
+
+
+def shape_name(fence: Fence) -> str:
+    """One of SHAPES."""
+    if isinstance(fence, PolygonFence):
+        return "polygon"
+    return "regular polygon" if isinstance(fence.shape, RegularPolygon) else fence.shape.kind
+
+
+def shape_figures(fence: Fence) -> dict[str, float]:
+    """The radius, angle, sides and bearing, as far as the fence has them."""
+    if isinstance(fence, PolygonFence):
+        return {}
+    names = ("angle_deg", "sides", "bearing_deg")
+    return {"radius_m": fence.radius_m} | {n: getattr(fence.shape, n) for n in names if hasattr(fence.shape, n)}
+
+
+def properties(area: Area) -> dict[str, str | float]:
+    """All that a GIS file says of an area besides its outline."""
+    fence = area.fence
+    centre = {"latitude": fence.lat, "longitude": fence.lon} if isinstance(fence, ShapedFence) else {}
+    # GIS formats want rings anticlockwise, so a clockwise list of corners is noted in order to be restored.
+    order = {"corner_order": "clockwise"} if not centre and not is_anticlockwise(fence.ring()) else {}
+    figures = {**centre, **shape_figures(fence), **order}
+    return {"name": area.name, "shape": shape_name(fence), **figures, "time_windows": describe_windows(area.windows)}
+
+
+def unwrapped(ring: Sequence[Position]) -> list[tuple[float, float]]:
+    """Longitudes and latitudes of a closed ring. Past 180° they run on, so as not to circle the globe."""
+    return [(lon + 360 * round((ring[0][1] - lon) / 360), lat) for lat, lon in (*ring, ring[0])]
+
+
+def is_anticlockwise(ring: Sequence[Position]) -> bool:
+    return bool(shapely.LinearRing(unwrapped(ring)).is_ccw)
+
+
+def read_radius(fields: Mapping[str, str]) -> float | None:
+    for key, text in fields.items():
+        size, _, unit = key.partition(" ")
+        if size in ("radius", "diameter"):
+            unit = unit or fields.get("unit", "").lower().rstrip(".")
+            metres = parse_distance(text, unit if unit in METRES_PER_UNIT else "")
+            return metres / 2 if size == "diameter" else metres
+    return None
+
+
+def read_windows(fields: Mapping[str, str]) -> tuple[tuple[TimeWindow, ...], list[Notice]]:
+    """Windows from one field, or from separate dates, starts and ends."""
+    date, start, end_date, end = (fields.get(key, "") for key in ("date", "start", "end date", "end"))
+    text = f"{date} {start} to {end_date} {end}" if start or end else f"{date} {fields.get('windows', '')}"
+    try:
+        return parse_windows(text, stated_zone(f"time zone: {fields.get('time zone', '')}"))
+    except InputError:
+        # Other tools stamp a point with the moment it was made, which is no window and no reason to refuse.
+        if "shape" in fields or (start and end):
+            raise
+        return (), [Notice("unread_time", f"{quote(text)} was not read as a time window.")]
+
+
+def read_shape(fields: Mapping[str, str]) -> Shape:
+    kind = _kind(fields) or ("sector" if "angle" in fields else "regular polygon" if "sides" in fields else "circle")
+    if kind == "sector":
+        return Sector(_number(fields, "angle"), _number(fields, "bearing"))
+    if kind == "circle":
+        return CIRCLE
+    sides = _number(fields, "sides")
+    if not sides.is_integer():
+        raise InputError(f"The number of sides must be a whole number, not {quote(fields['sides'])}.")
+    return RegularPolygon(int(sides), _number(fields, "bearing"))
+
+
+def build_area(name: str, positions: Sequence[Position], fields: Mapping[str, str]) -> tuple[Area, list[Notice]]:
+    """A shape round one position, or a polygon through several."""
+    windows, notices = read_windows(fields)
+    kind, radius_m = _kind(fields), read_radius(fields)
+    if not positions:
+        raise InputError("There are no coordinates. Write latitude then longitude, as in 40.627, -74.108.")
+    if kind in ("polygon", "rectangle") or (not kind and radius_m is None and len(positions) > 1):
+        corners = box_corners(*positions) if kind == "rectangle" and len(positions) == 2 else positions
+        area, said = polygon_area(name, corners, windows)
+        if radius_m is not None:
+            notices.append(Notice("unused_length", f"{name} is a polygon, so its radius was not used."))
+        return area, [*notices, *said]
+    if len(positions) > 1:
+        raise InputError(
+            f"A {kind or 'circle'} has one centre, not {len(positions)}. For corners, the shape is polygon."
+        )
+    if radius_m is None:
+        raise InputError("There is no radius. Give one with its unit, such as 150 m, or three or more corners.")
+    return Area(name, ShapedFence(*positions[0], radius_m, read_shape(fields)), windows), notices
+
+
+def _kind(fields: Mapping[str, str]) -> str:
+    kind = " ".join(fields.get("shape", "").lower().replace("_", " ").split())
+    if kind and kind not in (*SHAPES, "rectangle"):
+        raise InputError(f"The shape must be circle, sector, regular polygon or polygon, not {quote(kind)}.")
+    return kind
+
+
+def _number(fields: Mapping[str, str], key: str) -> float:
+    text = plain_signs(fields.get(key, "")[:60])
+    if not (match := re.fullmatch(r"([-+]?\d+(?:[.,]\d+)?) ?(?:°|deg|degrees)?", text, re.IGNORECASE)):
+        raise InputError(f"This shape needs a number for its {key}" + (f", not {quote(text)}." if text else "."))
+    return float(match[1].replace(",", "."))

@@ -1,0 +1,104 @@
+"""Time windows: their length, their wording, and whether their zone fits their date."""
+
+import re
+from collections.abc import Iterable
+from datetime import datetime, timedelta
+from zoneinfo import ZoneInfo
+
+from dashboard.notices import Notice
+from dashboard.warrants.model import Area, TimeWindow
+from estimators.fences import Position
+
+MONTHS = (
+    *("January", "February", "March", "April", "May", "June"),
+    *("July", "August", "September", "October", "November", "December"),
+)
+_REGIONS = {"E": -5, "C": -6, "M": -7, "P": -8, "AK": -9}
+_OFFSET_HOURS = {
+    **{f"{region}ST": hours for region, hours in _REGIONS.items()},
+    **{f"{region}DT": hours + 1 for region, hours in _REGIONS.items()},
+    "HST": -10,
+    "AST": -4,
+    "ADT": -3,
+    "UTC": 0,
+    "GMT": 0,
+    "BST": 1,
+    "CET": 1,
+    "CEST": 2,
+}
+ZONE_LABELS = (*_OFFSET_HOURS, *(f"{region}T" for region in _REGIONS))
+
+
+def total_minutes(windows: Iterable[TimeWindow]) -> float:
+    """Minutes inside any of the windows. One with no zone is taken to be on the first labelled window's clock."""
+    listed = list(windows)
+    usual = next((window.zone for window in listed if window.zone), "")
+    starts = [window.start - utc_offset(window.zone or usual, window.start) for window in listed]
+    total, reached = timedelta(), datetime.min
+    for start, window in sorted(zip(starts, listed, strict=True), key=lambda pair: pair[0]):
+        end = start + (window.end - window.start)
+        total += max(end - max(start, reached), timedelta())
+        reached = max(reached, end)
+    return total.total_seconds() / 60
+
+
+def describe_window(window: TimeWindow) -> str:
+    """A window in words that read back to it.
+
+    >>> describe_window(TimeWindow(datetime(2026, 5, 20, 16, 20), datetime(2026, 5, 20, 17, 20), "EDT"))
+    'May 20, 2026, 4:20 p.m. to 5:20 p.m. EDT'
+    """
+    last_day = "" if window.end.date() == window.start.date() else f"{_day(window.end)}, "
+    return f"{_day(window.start)}, {_clock(window.start)} to {last_day}{_clock(window.end)} {window.zone}".strip()
+
+
+def describe_windows(windows: Iterable[TimeWindow]) -> str:
+    return "; ".join(map(describe_window, windows))
+
+
+def utc_offset(zone: str, clock: datetime) -> timedelta:
+    """How far a label's clock is ahead of UTC; nothing for a label that is not known."""
+    if written := re.fullmatch(r"UTC([-+])(\d\d):(\d\d)", zone):
+        return timedelta(hours=int(written[2]), minutes=int(written[3])) * (-1 if written[1] == "-" else 1)
+    if zone[:-1] in _REGIONS:
+        return timedelta(hours=_REGIONS[zone[:-1]] + _is_daylight(clock))
+    return timedelta(hours=_OFFSET_HOURS.get(zone, 0))
+
+
+def zone_notices(area: Area) -> list[Notice]:
+    """Warn of a US label that does not fit the date, and of a window in which the clocks change."""
+    notices = []
+    for window in area.windows:
+        zone, season = window.zone, {_is_daylight(window.start), _is_daylight(window.end)}
+        place = f"{area.name}: {describe_window(window)}"
+        if len(season) == 2 and (not zone or zone[:-1] in _REGIONS):
+            message = f"{place} spans a change of US clocks, so it may last an hour more or less than is shown."
+            notices.append(Notice("time_zone", message))
+        elif zone[:-2] in _REGIONS and season == {zone.endswith("ST")} and not _keeps_standard(zone, area.fence.centre):
+            label, in_force = ("standard", "daylight") if zone.endswith("ST") else ("daylight", "standard")
+            message = (
+                f"{place} is labelled {label} time, but {in_force} time was in force on that date. "
+                "Taken literally, the window is an hour away from those times on local clocks."
+            )
+            notices.append(Notice("time_zone", message))
+    return notices
+
+
+def _is_daylight(clock: datetime) -> bool:
+    """US zones all change at the same local time, so one of them answers for the rest."""
+    return bool(clock.replace(tzinfo=ZoneInfo("America/New_York")).dst())
+
+
+def _keeps_standard(zone: str, site: Position) -> bool:
+    """Arizona does, apart from the Navajo Nation in its north-east."""
+    lat, lon = site
+    return zone == "MST" and 31.3 < lat < 37 and -114.8 < lon < -109.05 and not (lat > 35.1 and lon > -111.6)
+
+
+def _day(moment: datetime) -> str:
+    return f"{MONTHS[moment.month - 1]} {moment.day}, {moment.year}"
+
+
+def _clock(moment: datetime) -> str:
+    seconds = f":{moment.second:02}" if moment.second else ""
+    return f"{moment.hour % 12 or 12}:{moment.minute:02}{seconds} {'a.m.' if moment.hour < 12 else 'p.m.'}"

@@ -11,6 +11,7 @@ _ROOT = _PACKAGE / "bundled-files" if (_PACKAGE / "bundled-files").is_dir() else
 
 DATA = _ROOT / "data"
 STREAMLIT_CONFIG = _ROOT / ".streamlit" / "config.toml"
+METHOD = _ROOT / "docs" / "method.md"
 
 
 def cache_folder() -> Path:

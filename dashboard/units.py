@@ -48,21 +48,24 @@ def short_unit(units: Units) -> str:
     return "ft" if units == "feet" else "m"
 
 
-def format_length(metres: float, units: Units = "metres", *, down: bool = False) -> str:
-    """A length to the precision that matters. `down` never rounds up, for a radius that must stay within k.
+def format_length(metres: float, units: Units = "metres", *, fine: bool = False, down: bool = False) -> str:
+    """A length to the precision that matters. `fine` keeps a tenth of a unit, as an order would. `down` does too,
+    and never rounds up, for a radius that must stay within k.
 
+    >>> format_length(109.26), format_length(109.26, fine=True), format_length(109.26, down=True)
+    ('109 m', '109.3 m', '109.2 m')
     >>> format_length(57.68), format_length(57.68, down=True), format_length(1500), format_length(150, "feet")
     ('57.7 m', '57.6 m', '1.5 km', '492 ft')
     """
     value, unit = metres / metres_per(units), short_unit(units)
-    decimals = 2 if value < 1 else 1 if value < 100 else 0
+    decimals = 2 if value < 1 else 1 if value < 100 or fine or down else 0
     if units == "metres" and metres >= 1000:
-        value, unit, decimals = metres / 1000, "km", 2
+        value, unit, decimals = metres / 1000, "km", 4 if fine or down else 2
     elif units == "feet" and metres >= 2 * MILE_M:
-        value, unit, decimals = metres / MILE_M, "mi", 2
+        value, unit, decimals = metres / MILE_M, "mi", 4 if fine or down else 2
     if down:
-        value = math.floor(value * 10**decimals + 1e-9) / 10**decimals
-    return f"{round(value, decimals):,g} {unit}"
+        value = math.floor(value * 10**decimals + 1e-6) / 10**decimals
+    return f"{round(value, decimals):,.9g} {unit}"
 
 
 def format_area(square_metres: float) -> str:

@@ -126,6 +126,11 @@ def travel(lat: float, lon: float, east_m: ArrayLike, north_m: ArrayLike) -> tup
     return np.asarray(to_lat), np.asarray(to_lon)
 
 
+def distance_m(first: tuple[float, float], second: tuple[float, float]) -> float:
+    """The geodesic distance between two positions."""
+    return float(WGS84.inv(first[1], first[0], second[1], second[0])[2])
+
+
 def as_sites(lat: ArrayLike, lon: ArrayLike) -> tuple[Floats, Floats]:
     """Check positions and return them as two flat arrays."""
     try:

@@ -37,7 +37,7 @@ def count_distribution(expected: float) -> Distribution:
     """
     low, high = count_interval(expected, 1 - 2 * _TAIL)
     step = (high - low) // _BINS + 1
-    last_below = np.arange(low - 1, high + step, step)
+    last_below = np.arange(low - 1, high + step, step, dtype=np.float64)
     cumulative = np.where(last_below < 0, 0.0, special.pdtr(np.maximum(last_below, 0), expected))
     return Distribution(last_below + 0.5, np.diff(cumulative), count_interval(expected))
 

@@ -22,8 +22,9 @@ from estimators.surfaces.buckets import (
     sort_into_buckets,
 )
 
-# A site exactly on an edge or corner has no one density. A step of a micrometre gives it one.
-_NUDGE_X, _NUDGE_Y = 1.0e-6, 0.6180339887e-6
+# A site exactly on an edge or corner has no one density. A tenth of a millimetre gives it one; with a
+# smaller step, the angles to the edges beside it would be lost in rounding.
+_NUDGE_X, _NUDGE_Y = 1.0e-4, 0.6180339887e-4
 # Terms that should cancel leave this share of their size behind; empty ground must read exactly 0.
 _ROUNDING = 1e-12
 
@@ -203,7 +204,7 @@ def _wedge(near: Floats, count: int, at_site: float, piece: Floats) -> tuple[flo
             low, high = max(low, (-along - root) / length2), min(high, (root - along) / length2)
         if low >= high:
             continue
-        # An end that was not cut keeps its exact position, which matters a micrometre from the site.
+        # An end that was not cut keeps its exact position, which matters close to the site.
         px, py, qx, qy = px + low * dx, py + low * dy, qx - (1 - high) * dx, qy - (1 - high) * dy
         triangle = abs(px * qy - py * qx)
         if sweep == 0:

@@ -54,8 +54,7 @@ def test_polygon_counts_agree_with_a_geos_overlay(kind, seed, corners):
 def test_counts_never_fall_as_the_radius_grows(kind, east, north, shape):
     counts = LAYERS[kind].count(*at(east, north), np.linspace(0, 3000, 80), shape)
     assert counts[0] == 0
-    # Rounding is worst for a thin sector on a corner, where it nears a thousandth of a person.
-    assert np.diff(counts).min() >= -2e-3
+    assert np.diff(counts).min() >= -1e-3
 
 
 @pytest.mark.parametrize("kind", LAYERS)

@@ -1,0 +1,54 @@
+"""What the map and warrant pages share: assessing the case, choosing an area, and the way out of an empty map."""
+
+import streamlit as st
+
+from dashboard.app import fields, session, widgets
+from dashboard.app.shell import page
+from dashboard.assessment import assess
+from dashboard.assessment.results import AreaAssessment, Assessment
+
+
+def current_assessment() -> Assessment:
+    """The visitor's case, assessed. It is kept until the case changes."""
+    case, dataset = session.case(), session.dataset()
+    last: Assessment | None = session.kept().get("assessment")
+    with widgets.progress_bar() as progress:
+        if last is None or last.case != case or last.dataset is not dataset:
+            last = session.kept()["assessment"] = assess(case, dataset, progress)
+    return last
+
+
+def choose_area(assessment: Assessment, label: str = "Area") -> int:
+    """Which of the proposal's areas to show. It asks only where there are several."""
+    if len(assessment.areas) == 1:
+        return 0
+    names = [f"{number}. {area.area.name}" for number, area in enumerate(assessment.areas, 1)]
+    index: int = min(session.kept().get("area", 0), len(names) - 1)
+
+    def choose(name: str) -> None:
+        session.kept()["area"] = names.index(name)
+        session.look_at_site()
+
+    fields.bound(st.selectbox, label, label, names[index], choose, options=names, width=320)
+    return index
+
+
+def offer_county(area: AreaAssessment) -> None:
+    """Where the layer has nothing, point to the county that would."""
+    if area.proposal.tally.people is not None:
+        return
+    from dashboard.layers.census import county_at
+
+    county = None if session.is_shared() else county_at(*area.area.fence.centre)
+    label = f"Get Census blocks for {county.title}" if county else "Load a layer for this place"
+    st.page_link(page("Data"), label=f"**{widgets.literal(label)} →**")
+
+
+def offer_warrant_back() -> None:
+    if session.case().warrant and not session.case().use_warrant:
+        st.button("Back to the warrant", on_click=_use_warrant, help="The site on the map is the proposal for now.")
+
+
+def _use_warrant() -> None:
+    session.update(use_warrant=True)
+    session.look_at_site()

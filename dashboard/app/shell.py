@@ -1,0 +1,53 @@
+"""The frame round every page: its title, its style and the way to the others."""
+
+import importlib
+import logging
+import traceback
+from functools import cache, partial
+from pathlib import Path
+
+import streamlit as st
+from streamlit.navigation.page import StreamlitPage
+
+from dashboard.app import widgets
+from estimators import InputError
+
+_PAGES = {
+    "Map": "map_page",
+    "Warrant": "warrant_page",
+    "Exhibit": "exhibit_page",
+    "Data": "data_page",
+    "Classroom": "classroom",
+    "Method": "method_page",
+}
+_STATIC = Path(__file__).parent / "static"
+
+
+def run() -> None:
+    # The icon is a URL, as an emoji or a Material name would be fetched from another host.
+    st.set_page_config("Geofence Audit", _static("icon.svg"), layout="wide", initial_sidebar_state=280)
+    st.html(f"<style>{_static('page.css')}</style>")
+    st.logo(_static("logo.svg"), size="medium")
+    st.navigation([page(title) for title in _PAGES], position="top").run()
+
+
+def page(title: str) -> StreamlitPage:
+    return st.Page(partial(_show, title), title=title, url_path=title.lower(), default=title == "Map")
+
+
+def _show(title: str) -> None:
+    # A page is imported when first opened, so that the map does not wait for the others' libraries.
+    try:
+        importlib.import_module(f"dashboard.app.{_PAGES[title]}").render()
+    except InputError as error:
+        widgets.refuse(error)
+    except Exception as error:
+        # The error's own message is left out of the log, as it could quote a site or a name from a file.
+        stack = "".join(traceback.format_tb(error.__traceback__))
+        logging.getLogger(__name__).error("Fault on the %s page: %s\n%s", title, type(error).__name__, stack)
+        widgets.refuse("This page hit a fault in Geofence Audit. Your case is kept: undo the last change, or save it.")
+
+
+@cache
+def _static(name: str) -> str:
+    return (_STATIC / name).read_text(encoding="utf-8")

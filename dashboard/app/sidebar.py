@@ -1,0 +1,149 @@
+"""The case's controls, shared by the map and warrant pages."""
+
+from typing import Any
+
+import streamlit as st
+
+from dashboard import wording
+from dashboard.app import fields, session
+from dashboard.app.map import street_switch
+from dashboard.app.shell import page
+from dashboard.layers.bundled import new_york
+from dashboard.layers.dataset import Dataset, Place
+from dashboard.report.findings import ESTIMATORS
+from dashboard.warrants import parse_site
+
+_CONFIDENCES = (None, 0.5, 0.8, 0.9, 0.95, 0.99)
+
+
+def render(*, with_site: bool) -> None:
+    with st.sidebar:
+        _layer()
+        if with_site:
+            _site()
+        fields.number(
+            "Privacy limit (k)",
+            "k",
+            step=5,
+            help="The most people that a perimeter should take in. It is your choice, not a legal standard.",
+        )
+        if with_site:
+            fields.length("Proposed radius", "radius_m", 10.0, disabled=session.case().use_warrant)
+            _perimeter()
+        with st.expander("More settings", key="more_settings"):
+            _more_settings()
+        street_switch()
+
+
+def _layer() -> None:
+    current, own = session.dataset(), session.own_dataset()
+    loaded = {_name(dataset): dataset for dataset in (new_york(), own) if dataset}
+    fields.bound(
+        st.selectbox,
+        "Layer",
+        "layer",
+        _name(current),
+        lambda name: session.use_dataset(loaded[name]),
+        options=list(loaded),
+        help="The Data page adds any US county, or your own file.",
+    )
+    if len(current.realisations) > 1:
+        count = current.realisation(session.case().count)
+        names = list(current.realisations)
+        fields.bound(st.selectbox, "Count", "count", count, lambda name: session.update(count=name), options=names)
+
+
+def _name(dataset: Dataset) -> str:
+    is_namesake = dataset is not new_york() and dataset.title == new_york().title
+    return f"{dataset.title} (yours)" if is_namesake else dataset.title
+
+
+def _site() -> None:
+    case = session.case()
+
+    def go(lat: float, lon: float) -> None:
+        session.set_case(session.case().at_site(lat, lon))
+        session.look_at_site()
+
+    fields.bound(
+        st.text_input,
+        "Site (latitude, longitude)",
+        "site",
+        wording.position(case.lat, case.lon),
+        lambda text: go(*parse_site(text)),
+        keeps_refused=True,
+        autocomplete="off",
+    )
+    places: dict[str, Place] = {place.name: place for place in session.dataset().places}
+    if places:
+        fields.bound(
+            st.selectbox,
+            "Jump to a neighbourhood",
+            "place",
+            None,
+            lambda name: go(places[name].lat, places[name].lon) if name else None,
+            options=list(places),
+            placeholder="Jump to a neighbourhood",
+            label_visibility="collapsed",
+        )
+
+
+def _perimeter() -> None:
+    knows = " ".join(f"{title} knows {what}." for title, what in ESTIMATORS.values())
+    titles = {name: title for name, (title, _) in ESTIMATORS.items()}
+    buttons: dict[str, Any] = {"widget": st.segmented_control, "required": True, "width": "stretch"}
+    fields.choice("Estimator", "estimator", titles, help=f"How the adaptive perimeter is sized. {knows}", **buttons)
+    fields.choice("Shape", "shape_kind", {"circle": "Circle", "sector": "Sector", "polygon": "Polygon"}, **buttons)
+    kind = session.case().shape_kind
+    with st.container(horizontal=True, wrap=False):
+        if kind == "sector":
+            fields.number("Angle (°)", "angle_deg", step=15.0)
+        if kind == "polygon":
+            fields.number("Sides", "sides")
+        if kind != "circle":
+            fields.number("Bearing (°)", "bearing_deg", step=15.0)
+
+
+def _more_settings() -> None:
+    case = session.case()
+    confidences = {
+        q: "Expect k on average" if q is None else f"Within k, {wording.chosen_percent(q)} of the time"
+        for q in (*_CONFIDENCES, case.confidence)
+    }
+    fields.bound(
+        st.selectbox,
+        "Confidence",
+        "confidence",
+        confidences[case.confidence],
+        lambda name: session.update(confidence=next(q for q in confidences if confidences[q] == name)),
+        options=list(confidences.values()),
+        help="A perimeter sized to expect k exceeds it nearly half the time. A confidence makes it smaller.",
+    )
+    fields.number(
+        "Device share (%)",
+        "device_share",
+        scale=0.01,
+        step=5.0,
+        help="The share of people whose phone the company would report.",
+    )
+    _study_area()
+    fields.choice("Weight sites by", "weighting", {"area": "Area", "population": "Population"})
+    if session.dataset().geometry.kind == "points":
+        fields.length(
+            "Smoothing",
+            "smooth_m",
+            10.0,
+            help="How far each point's people are spread. 0 counts the points themselves.",
+        )
+    fields.choice("Units", "units", {"metres": "Metres", "feet": "Feet"})
+
+
+def _study_area() -> None:
+    case = session.case()
+    names = {"distance": "Round the site", "all": "The whole layer"}
+    if case.boundary_wkt:
+        names["boundary"] = "The boundary"
+    fields.choice("Study area", "study", names, horizontal=False)
+    if case.study == "distance":
+        fields.length("Study area's radius", "study_m", 250.0)
+    st.page_link(page("Data"), label="Use a boundary…")

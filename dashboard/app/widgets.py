@@ -1,0 +1,93 @@
+"""Ways to show text, tables and charts in which a user's text stays text.
+
+Streamlit reads Markdown in most of its own elements, so a file's name could become a link or fetch an image.
+"""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from html import escape
+from time import monotonic
+from typing import Any
+
+import streamlit as st
+
+from dashboard.notices import Notice
+from dashboard.progress import Progress
+
+_PATIENCE_S = 0.4
+
+
+def say(text: str, style: str = "") -> None:
+    """A paragraph. The styles are "answer" (large), "strong", "note" (small) and "good" (a success)."""
+    role = ' role="status"' if style in ("answer", "good") else ""
+    st.html(f'<p class="ga-text {"ga-" + style if style else ""}"{role}>{escape(text)}</p>')
+
+
+def refuse(message: str | Exception) -> None:
+    """Say why something could not be done."""
+    st.html(f'<p class="ga-text ga-refusal" role="alert">{escape(str(message))}</p>')
+
+
+def warn(notices: Iterable[Notice | str]) -> None:
+    """List warnings. It takes its place on the page even when there are none, so nothing below is redrawn."""
+    messages = dict.fromkeys(notice if isinstance(notice, str) else notice.message for notice in notices)
+    items = "".join(f"<li><b>Warning.</b> {escape(message)}</li>" for message in messages)
+    st.html(f'<ul class="ga-warnings">{items}</ul>' if items else '<span class="ga-nothing"></span>')
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[str]], caption: str = "") -> None:
+    """A real HTML table, which screen readers can walk. Each row's first cell heads it; `header` may be empty."""
+    head = "".join(f'<th scope="col">{escape(cell)}</th>' if cell else "<td></td>" for cell in header)
+    body = "".join(
+        f'<tr><th scope="row">{escape(row[0])}</th>{"".join(f"<td>{escape(cell)}</td>" for cell in row[1:])}</tr>'
+        for row in rows
+    )
+    title = f"<caption>{escape(caption)}</caption>" if caption else ""
+    head = f"<thead><tr>{head}</tr></thead>" if head else ""
+    st.html(f'<div class="ga-table" tabindex="0"><table>{title}{head}<tbody>{body}</tbody></table></div>')
+
+
+def cards(items: Iterable[tuple[str, str, str]], name: str = "") -> None:
+    """Figures side by side: a label, a large value and a line of explanation for each."""
+    cells = "".join(
+        f"<div><dt>{escape(label)}</dt><dd><b>{escape(value)}</b><span>{escape(detail)}</span></dd></div>"
+        for label, value, detail in items
+    )
+    st.html(f'<dl class="ga-cards {escape(name)}">{cells}</dl>')
+
+
+def chart(figure: Any, description: str, key: str) -> None:
+    """A Plotly figure, with a description for those who cannot see it."""
+    st.plotly_chart(figure, theme=None, key=key, config={"displayModeBar": False}, alt=literal(description))
+
+
+def picture(data_url: str, description: str, style: str = "picture") -> None:
+    """An image that travels inside the page, so that it has no address for anyone else to open."""
+    st.html(f'<img class="ga-{style}" src="{escape(data_url)}" alt="{escape(description)}">')
+
+
+def literal(text: str) -> str:
+    r"""Text made safe for a label or any other place where Streamlit reads Markdown.
+
+    >>> print(literal("![x](y)"))
+    \!\[x\]\(y\)
+    """
+    escaped = re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(text.split()))
+    # Addresses and :codes: are spotted after escapes are undone, so a word joiner has to break them.
+    return re.sub(r"(\\[:@]|(?<=www)\\\.)", "\u2060\\1\u2060", escaped, flags=re.IGNORECASE)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Progress]:
+    """A bar that appears only once work has proved slow, and goes when it ends."""
+    place, started = st.empty(), monotonic()
+
+    def report(share: float, doing: str) -> None:
+        if monotonic() - started > _PATIENCE_S:
+            place.progress(min(max(share, 0.0), 1.0), literal(doing))
+
+    try:
+        yield report
+    finally:
+        place.empty()

@@ -1,0 +1,66 @@
+"""case + layer → assessment. The page, the JSON and the PDF all show what `assess` returns."""
+
+from typing import get_args
+
+from dashboard.assessment import cautions
+from dashboard.assessment.layer import layer_for
+from dashboard.assessment.perimeters import estimate, measure, tally_region
+from dashboard.assessment.results import AreaAssessment, Assessment, Tally
+from dashboard.assessment.study import study
+from dashboard.assessment.together import tally_together
+from dashboard.case import Case, Estimator
+from dashboard.layers.dataset import Dataset
+from dashboard.notices import Notice
+from dashboard.progress import Progress, no_progress
+from dashboard.warrants.model import Area
+from estimators import InputError, ground_within
+
+
+def assess(case: Case, dataset: Dataset, progress: Progress = no_progress) -> Assessment:
+    areas = []
+    for index, area in enumerate(case.areas):
+
+        def report(share: float, doing: str, done: int = index) -> None:
+            progress((done + share) / len(case.areas), doing)
+
+        report(0, "Preparing the layer")
+        areas.append(_assess_area(case, dataset, area, report))
+
+    notices = list(case.warrant.notices) if case.use_warrant and case.warrant else []
+    for assessed in areas:
+        prefix = f"{assessed.area.name}: " if len(areas) > 1 else ""
+        notices += [Notice(notice.code, prefix + notice.message) for notice in assessed.notices]
+    together: Tally | None = None
+    wider: Tally | None = None
+    if len(areas) > 1:
+        together = tally_together(case, dataset, 0)
+        wider = tally_together(case, dataset, case.location_error_m) if case.location_error_m else None
+    return Assessment(case, dataset, tuple(areas), together, wider, tuple(dict.fromkeys(notices)))
+
+
+def _assess_area(case: Case, dataset: Dataset, area: Area, progress: Progress) -> AreaAssessment:
+    layer = layer_for(case, dataset, area.fence)
+    proposal = measure(layer, area.fence, case.limit)
+    try:
+        studied, study_missing = study(case, dataset, area.fence, progress), ""
+    except InputError as error:
+        studied, study_missing = None, str(error)
+    ground = studied.ground if studied else None
+    estimates = {name: estimate(name, case, layer, area.fence.centre, ground) for name in get_args(Estimator)}
+    adaptive = estimates[case.estimator]
+    error_zone = None
+    if case.location_error_m:
+        error_zone = tally_region(layer, ground_within([area.fence], case.location_error_m), case.limit)
+
+    perimeters = {"the proposal": proposal}
+    if adaptive.measured:
+        perimeters["the adaptive perimeter"] = adaptive.measured
+    notices = [notice for name, one in perimeters.items() for notice in cautions.about_coverage(name, one.tally)]
+    notices += cautions.about_coverage("the location-error zone", error_zone) if error_zone else ()
+    notices += cautions.about_coarseness(case, layer, perimeters)
+    notices += cautions.about_smoothing(case, layer)
+    notices += cautions.about_study(studied) if studied else [Notice("no_study_area", study_missing)]
+    notices += [Notice("no_adaptive_radius", adaptive.missing)] if adaptive.missing else []
+    return AreaAssessment(
+        area, proposal, estimates, adaptive, studied, study_missing, error_zone, tuple(notices), layer
+    )

@@ -1,0 +1,1 @@
+"""The picture under the perimeters, drawn from the layer itself so that no tile server is needed."""

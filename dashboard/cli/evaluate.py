@@ -1,0 +1,161 @@
+"""`geofence-audit evaluate`: the main page's figures, on the command line."""
+
+import argparse
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, get_args
+
+from dashboard.assessment import assess
+from dashboard.assessment.groups import group_shares
+from dashboard.assessment.narrower import offers
+from dashboard.assessment.results import Assessment
+from dashboard.case import Case, Estimator
+from dashboard.case_file import write_case
+from dashboard.cli.files import open_case, read_at_most, write_whole
+from dashboard.cli.layer_options import add_layer_options, open_layer
+from dashboard.cli.output import add_json_flag, report, show_progress
+from dashboard.layers.dataset import Dataset
+from dashboard.notices import Notice
+from dashboard.report import findings, tables
+from dashboard.report.as_json import as_json
+from dashboard.units import Units, parse_length
+from dashboard.warrants import as_wording, parse_site, read_file
+from dashboard.warrants.model import MAX_FILE_BYTES, Area
+from estimators import InputError
+from estimators.expansion import Weighting
+from estimators.shapes import ShapeKind
+
+_PLAIN_FLAGS = {
+    "k": "k",
+    "estimator": "estimator",
+    "shape": "shape_kind",
+    "angle": "angle_deg",
+    "sides": "sides",
+    "bearing": "bearing_deg",
+    "confidence": "confidence",
+    "device_share": "device_share",
+    "weighting": "weighting",
+    "units": "units",
+    "caption": "caption",
+    "seed": "seed",
+}
+_LENGTH_FLAGS = {"radius": "radius_m", "smooth": "smooth_m", "location_error": "location_error_m"}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--layer", metavar="nyc|census:FIPS|PATH", help="the population layer")
+    add("--k", type=int, help="the privacy limit: a whole number of people")
+    proposal = parser.add_mutually_exclusive_group(required=True)
+    proposal.add_argument("--site", metavar='"LAT, LON"', help="the centre of the proposal")
+    proposal.add_argument("--warrant", type=Path, metavar="FILE", help="a warrant's wording, GeoJSON, KML or CSV")
+    proposal.add_argument("--case", type=Path, metavar="FILE", help="a saved case; other flags change its choices")
+    add("--radius", metavar="150m", help="the proposal's radius, with --site")
+    add("--smooth", metavar="30m", help="the smoothing of a layer of points; 0 counts the points themselves")
+    add("--estimator", choices=get_args(Estimator), help="how the adaptive perimeter is sized (default: lambda)")
+    add("--shape", choices=get_args(ShapeKind), help="default: circle")
+    add("--angle", type=float, metavar="DEG", help="a sector's angle (default: 90)")
+    add("--sides", type=int, metavar="P", help="a polygon's sides (default: 6)")
+    add("--bearing", type=float, metavar="DEG", help="of a sector's middle or a polygon's first corner (default: 0)")
+    add("--confidence", type=float, metavar="Q", help="stay within k with this probability, such as 0.95")
+    add("--device-share", type=float, metavar="S", help="the share of people with a reporting device (default: 1)")
+    add("--study-area", metavar="1.5km|all|FILE", help="a distance round the site, the whole layer, or a boundary")
+    add("--weighting", choices=get_args(Weighting), help="how the study area's sites count (default: area)")
+    add("--location-error", metavar="50m", help="also count the wider zone that this error could reach")
+    add("--units", choices=get_args(Units), help="for output that people read (default: metres)")
+    add("--caption", help="a caption for the exhibit, kept in the saved case")
+    add("--seed", type=int, help="the scatter's seed (default: 0)")
+    add("--save-case", type=Path, metavar="FILE", help="save the case, to reopen it or print its exhibit")
+    add_json_flag(parser)
+    add_layer_options(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    case, dataset, notices = _starting_case(arguments)
+    case = _with_flags(case, dataset, arguments)
+    assessment = assess(case, dataset, show_progress)
+    show_progress(1, "Done")
+    if arguments.save_case:
+        write_whole(arguments.save_case, write_case(case))
+    notices = (*notices, *dataset.notices, *assessment.notices)
+    report(arguments, as_json(assessment) if arguments.json else {}, _lines(assessment), notices)
+
+
+def _starting_case(arguments: argparse.Namespace) -> tuple[Case, Dataset, tuple[Notice, ...]]:
+    if arguments.case:
+        saved, dataset = open_case(arguments.case, arguments.layer)
+        return saved.case, dataset, saved.notices
+    if arguments.layer is None or arguments.k is None:
+        raise InputError("Give the layer and the privacy limit, such as --layer nyc --k 50.")
+    site = None if arguments.site is None else parse_site(arguments.site)
+    dataset = open_layer(arguments.layer, arguments)
+    case = Case(dataset.identity, *(site or dataset.start))
+    if arguments.warrant:
+        data = read_at_most(arguments.warrant, MAX_FILE_BYTES)
+        case = case.with_warrant(read_file(arguments.warrant.name, data, near=dataset.start))
+    return case, dataset, ()
+
+
+def _with_flags(case: Case, dataset: Dataset, arguments: argparse.Namespace) -> Case:
+    given = {flag: value for flag, value in vars(arguments).items() if value is not None}
+    changes: dict[str, Any] = {field: given[flag] for flag, field in _PLAIN_FLAGS.items() if flag in given}
+    for flag, field in _LENGTH_FLAGS.items():
+        if flag in given:
+            changes[field] = parse_length(given[flag], f"--{flag.replace('_', '-')}")
+    if "count" in given:
+        changes["count"] = dataset.realisation(given["count"])
+    case = replace(case, **changes)
+    if case.use_warrant and "radius" in given:
+        raise InputError("--radius goes with --site. A warrant gives its own sizes.")
+    for flag, shapes in (("angle", ["sector"]), ("sides", ["polygon"])):
+        if flag in given and case.shape_kind not in shapes:
+            raise InputError(f"--{flag} needs --shape {' or '.join(shapes)}.")
+    return _with_study_area(case, given["study_area"]) if "study_area" in given else case
+
+
+def _with_study_area(case: Case, choice: str) -> Case:
+    if choice.lower() == "all":
+        return replace(case, study="all")
+    path = Path(choice).expanduser()
+    if not path.exists() and not path.suffix[1:2].isalpha():
+        return replace(case, study="distance", study_m=parse_length(choice, "--study-area, unless all or a file,"))
+    from dashboard.layers.readers import Upload, read_boundary
+
+    return case.with_boundary(read_boundary(Upload.at(path)))
+
+
+def _lines(assessment: Assessment) -> Iterator[str]:
+    case = assessment.case
+    for index, area in enumerate(assessment.areas):
+        if case.use_warrant:
+            yield area.area.name
+        yield findings.headline(assessment, area)
+        for label, value, detail in findings.site_cards(assessment, area):
+            yield f"  {label}: {value}." + (f" {detail}." if detail else "")
+        if area.study:
+            yield f"\nSelective expansion (taking in more than the limit) {findings.study_name(case)}:"
+            yield from (
+                f"  {label}: {value} {detail}." for label, value, detail in findings.expansion_cards(case, area.study)
+            )
+            yield f"  {findings.study_note(assessment, area.study)}"
+        yield from _table(tables.estimators(assessment, area))
+        if shares := group_shares(assessment, index):
+            yield from _table(tables.groups(shares))
+        for offer in offers(assessment, index):
+            yield f"\n{findings.REMEDIES[offer.remedy]}: {findings.holding(assessment, offer.measured.tally)}."
+            yield findings.offer_note(assessment, area, offer)
+            yield as_wording([Area(area.area.name, offer.measured.fence, area.area.windows)], case.units).strip()
+        yield ""
+    if case.use_warrant or case.location_error_m:
+        yield from _table(tables.areas(assessment))
+        yield findings.DURATION_NOTE
+    yield findings.basis(assessment)
+
+
+def _table(table: tables.Table) -> Iterator[str]:
+    rows = [table.header, *table.rows]
+    widths = [max(len(cell) for cell in column) for column in zip(*rows, strict=True)]
+    yield ""
+    for row in rows:
+        yield "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip()

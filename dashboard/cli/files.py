@@ -1,0 +1,38 @@
+"""Reading and writing the files that commands are given."""
+
+from pathlib import Path
+
+from dashboard.case_file import MAX_BYTES, SavedCase, read_case, require_same_layer
+from dashboard.cli.layer_options import reopen_layer
+from dashboard.layers.dataset import Dataset
+from estimators import InputError
+
+
+def read_at_most(path: Path, limit: int) -> bytes:
+    """One byte past the limit is enough for a reader to refuse a file, however large it is."""
+    with path.expanduser().open("rb") as file:
+        return file.read(limit + 1)
+
+
+def write_whole(path: Path, data: bytes) -> None:
+    """Write a file so that a failure leaves any earlier one as it was."""
+    path = path.expanduser()
+    if path.is_dir() or not path.parent.is_dir():
+        raise InputError(f"Cannot write {path}: give a file name in a folder that exists.")
+    if path.exists() and not path.is_file():
+        path.write_bytes(data)
+        return
+    unfinished = path.with_name(f".{path.name}.part")
+    try:
+        unfinished.write_bytes(data)
+        unfinished.replace(path)
+    finally:
+        unfinished.unlink(missing_ok=True)
+
+
+def open_case(path: Path, layer: str | None) -> tuple[SavedCase, Dataset]:
+    """A saved case and its layer, which is looked for beside it unless one is given."""
+    saved = read_case(read_at_most(path, MAX_BYTES))
+    dataset = reopen_layer(saved.case.layer, layer, path.expanduser().parent)
+    require_same_layer(saved.case, dataset)
+    return saved, dataset

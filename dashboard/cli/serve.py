@@ -1,0 +1,38 @@
+"""`geofence-audit serve`: start the app."""
+
+import argparse
+import threading
+import webbrowser
+
+from dashboard.cli.layer_options import add_layer_options, open_layer
+from dashboard.server import options
+from dashboard.server.listening import addresses, is_private, listen
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--port", type=int, metavar="N", help="the port (default: the first free one from 8501)")
+    parser.add_argument("--host", default="127.0.0.1", metavar="H", help="0.0.0.0 opens the app to a classroom")
+    parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    parser.add_argument("--layer", metavar="nyc|census:FIPS|PATH", help="the layer that every visitor starts on")
+    add_layer_options(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    with listen(arguments.host, arguments.port) as listener:
+        options.current.shared = not is_private(listener)
+        if arguments.layer:
+            options.current.dataset = open_layer(arguments.layer, arguments)
+            options.current.count = options.current.dataset.realisation(arguments.count)
+        here, *elsewhere = addresses(listener)
+
+        def announce() -> None:
+            print(f"Geofence Audit is at {here}. Press Ctrl+C to stop it.", flush=True)
+            if options.current.shared:
+                print(f"Others on your network can open {' or '.join(elsewhere or [here])}.")
+                print("That connection is not encrypted, so keep sealed matters off it.", flush=True)
+            if not arguments.no_browser:
+                threading.Thread(target=webbrowser.open, args=(here,), daemon=True).start()
+
+        from dashboard.server.run import run as run_server
+
+        run_server(listener, announce)

@@ -1,0 +1,1 @@
+"""Pictures of an assessment, for the page and for the exhibit."""

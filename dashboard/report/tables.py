@@ -1,0 +1,199 @@
+"""An assessment's tables, as plain text cells."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from dashboard import wording
+from dashboard.assessment.groups import GroupShare
+from dashboard.assessment.narrower import Offer
+from dashboard.assessment.results import AreaAssessment, Assessment, Estimate, Tally
+from dashboard.assessment.sensitivity import Choice, Trial
+from dashboard.assessment.variation import Realised
+from dashboard.case import Case
+from dashboard.report import findings
+from dashboard.units import format_area, format_length
+from dashboard.warrants import describe_window, total_minutes
+from dashboard.warrants.model import Area
+from estimators.fences import Fence
+
+
+class Table(NamedTuple):
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    caption: str = ""
+
+
+def estimators(assessment: Assessment, area: AreaAssessment) -> Table:
+    """The proposal and the three estimators, side by side."""
+    case, proposal = assessment.case, area.proposal
+    rows = [
+        [
+            "Proposal",
+            "nothing",
+            findings.dimensions(case, proposal.fence, down=False),
+            *_tally_cells(case, proposal.tally),
+        ]
+    ]
+    for name, (title, knows) in reversed(findings.ESTIMATORS.items()):
+        measured = area.estimates[name].measured
+        if measured is None:
+            rows.append([title, knows, area.estimates[name].missing, "–", "–", "–", "–"])
+        else:
+            rows.append([title, knows, findings.dimensions(case, measured.fence), *_tally_cells(case, measured.tally)])
+    return Table(["Perimeter", "Knows", "Radius and shape", *_tally_header(assessment)], rows)
+
+
+def areas(assessment: Assessment) -> Table:
+    """Each area of the proposal, then all together, with the zones that a location error could reach."""
+    case, rows = assessment.case, []
+
+    def add(name: str, tally: Tally | None, minutes: float, share: str = "–") -> None:
+        if tally:
+            rows.append([name, wording.duration(minutes), *_tally_cells(case, tally), share])
+
+    wider = f" with {format_length(case.location_error_m, case.units)} of location error"
+    for area in assessment.areas:
+        minutes = total_minutes(area.area.windows)
+        share = wording.percent(area.study.p_expansion, exact=True) if area.study else "no data"
+        if area.study and area.study.by_equal_area:
+            share += f" at {format_length(area.study.radius_m, case.units)}, the radius of equal area"
+        add(area.area.name, area.proposal.tally, minutes, share)
+        add(area.area.name + wider, area.error_zone, minutes)
+    minutes = total_minutes([window for area in case.areas for window in area.windows])
+    add("All together", assessment.together, minutes)
+    add("All together" + wider, assessment.together_error_zone, minutes)
+    return Table(["Area", "Duration", *_tally_header(assessment), "Selective expansion"], rows)
+
+
+def understood(case: Case, proposed: Sequence[Area]) -> Table:
+    """What was read from a warrant."""
+    rows = [
+        [
+            area.name,
+            wording.fence_name(area.fence, case.units),
+            wording.position(*area.fence.centre),
+            format_area(area.fence.area_m2),
+            "; ".join(describe_window(window) for window in area.windows) or "not stated",
+        ]
+        for area in proposed
+    ]
+    return Table(["Area", "Shape", "Centre", "Size", "Time windows"], rows)
+
+
+def side_by_side(assessment: Assessment, area: AreaAssessment, offers: Sequence[Offer]) -> Table:
+    """The proposal and narrower fences, a column each."""
+    case = assessment.case
+
+    def column(fence: Fence, tally: Tally, kept: str) -> list[str]:
+        shape = findings.dimensions(case, fence, down=fence is not area.proposal.fence)
+        return [shape, wording.position(*fence.centre), *_tally_cells(case, tally), kept]
+
+    columns = [["Shape", "Centre", *_tally_header(assessment), "Share of the proposal's ground"]]
+    columns.append(column(area.proposal.fence, area.proposal.tally, "all"))
+    for offer in offers:
+        columns.append(
+            column(offer.measured.fence, offer.measured.tally, wording.percent(offer.kept_share, exact=True))
+        )
+    titles = [f"Narrower: {findings.REMEDIES[offer.remedy].lower()}" for offer in offers]
+    return Table(["Measure", "Proposal", *titles], list(zip(*columns, strict=True)))
+
+
+def with_narrower(assessment: Assessment, chosen: Sequence[Offer | None]) -> Table:
+    """Each area beside the narrower fence chosen for it."""
+    case, rows = assessment.case, []
+    for area, offer in zip(assessment.areas, chosen, strict=True):
+        row = [
+            area.area.name,
+            wording.fence_name(area.proposal.fence, case.units),
+            findings.count(case, area.proposal.tally),
+        ]
+        if offer:
+            row += [
+                wording.fence_name(offer.measured.fence, case.units, down=True),
+                findings.count(case, offer.measured.tally),
+            ]
+        else:
+            row += ["none needed" if area.proposal.tally.meets_limit else "none found", "–"]
+        rows.append(row)
+    return Table(["Area", "Proposal", _counted(assessment), "Narrower fence", _counted(assessment)], rows)
+
+
+def choices(assessment: Assessment) -> Table:
+    """The settings behind the figures."""
+    case = assessment.case
+    confidence = (
+        "expect k on average" if case.confidence is None else f"{wording.chosen_percent(case.confidence)} confidence"
+    )
+    rows = [
+        ["Layer and count", f"{case.layer.name}, {assessment.dataset.realisation(case.count)}"],
+        *([f"Read with {name}", value] for name, value in case.layer.options),
+        ["Privacy limit (k)", f"{case.k:,}; {confidence}; device share {wording.chosen_percent(case.device_share)}"],
+        ["Adaptive perimeter", f"{case.estimator} estimator, {wording.shape_name(case.shape)}"],
+        ["Study area", f"{findings.study_name(case)}, weighted by {case.weighting}; seed {case.seed}"],
+    ]
+    return Table(["Choice", "Value"], rows)
+
+
+def groups(shares: Sequence[GroupShare]) -> Table:
+    rows = [
+        [group.label, wording.people(group.people)]
+        + [wording.percent(share, exact=True) for share in (group.share, group.study_share)]
+        for group in shares
+    ]
+    return Table(["Group", "Inside", "Share inside", "Share in the study area"], rows)
+
+
+def realisations(assessment: Assessment, realised: Sequence[Realised]) -> Table:
+    case = assessment.case
+    rows = [
+        [
+            one.name,
+            wording.people(one.expected, case.k),
+            format_length(one.radius_m, case.units, down=True) if math.isfinite(one.radius_m) else "none",
+        ]
+        for one in realised
+    ]
+    return Table(["Realisation", "Count in the proposal", "Radius that holds the limit"], rows)
+
+
+def trials(assessment: Assessment, tried: Sequence[Trial], choice: Choice) -> Table:
+    """How the result moves with one choice."""
+    case = assessment.case
+
+    def value(trial: Trial) -> str:
+        if trial.value is None:
+            return findings.study_name(case).capitalize()
+        return f"{trial.value:,.0f}" if choice == "k" else format_length(trial.value, case.units)
+
+    rows = [
+        [
+            value(trial) + (" (chosen)" if trial.is_chosen else ""),
+            findings.count(case, trial.proposal),
+            findings.chance(trial.proposal),
+            _radius(case, trial.adaptive),
+            wording.percent(trial.p_expansion, exact=True),
+        ]
+        for trial in tried
+        if trial.choice == choice
+    ]
+    title = {"k": "Privacy limit (k)", "radius": "Radius", "smoothing": "Smoothing", "study": "Study area's radius"}
+    header = [title[choice], _counted(assessment), "Chance over the limit", "Adaptive radius", "Selective expansion"]
+    return Table(header, rows)
+
+
+def _radius(case: Case, estimate: Estimate) -> str:
+    return format_length(estimate.measured.fence.reach_m, case.units, down=True) if estimate.measured else "none"
+
+
+def _counted(assessment: Assessment) -> str:
+    noun = assessment.noun[:1].upper() + assessment.noun[1:]
+    return f"{noun} with a device" if assessment.case.device_share < 1 else noun
+
+
+def _tally_header(assessment: Assessment) -> list[str]:
+    return ["Size", _counted(assessment), "Likely range (95%)", f"Chance of more than {assessment.case.k:,}"]
+
+
+def _tally_cells(case: Case, tally: Tally) -> list[str]:
+    return [format_area(tally.area_m2), findings.count(case, tally), findings.likely(tally), findings.chance(tally)]

@@ -1,0 +1,1 @@
+"""The web server round the pages: its socket, its guard and the map's routes."""

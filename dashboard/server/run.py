@@ -1,0 +1,52 @@
+"""Runs the pages, with the map's routes, behind the guard."""
+
+import gc
+import socket
+import threading
+import tomllib
+from collections.abc import Callable
+from pathlib import Path
+
+import streamlit as st
+import uvicorn
+from streamlit.web import bootstrap
+
+from dashboard.resources import STREAMLIT_CONFIG
+from dashboard.server import options
+from dashboard.server.guard import Guard
+from dashboard.server.routes import map_routes
+
+_SCRIPT = Path(__file__).resolve().parents[1] / "app" / "main.py"
+_SHARED_UPLOAD_MB = 100
+
+
+def run(listener: socket.socket, when_listening: Callable[[], None]) -> None:
+    """Serve until interrupted."""
+    host, port = listener.getsockname()[:2]
+    shared = options.current.shared
+    # Passed as overrides, so that a user's own Streamlit settings cannot turn statistics back on.
+    sections = tomllib.loads(STREAMLIT_CONFIG.read_text(encoding="utf-8"))
+    settings = {f"{section}.{name}": value for section, values in sections.items() for name, value in values.items()}
+    settings |= {"server.address": host, "server.port": port, "server.baseUrlPath": ""}
+    if shared:
+        settings["server.maxUploadSize"] = _SHARED_UPLOAD_MB
+    bootstrap.load_config_options(settings)
+
+    app = Guard(st.App(_SCRIPT, routes=map_routes()), shared=shared, host=host)
+    config = uvicorn.Config(app, log_level="error", access_log=False, ws_per_message_deflate=False)
+    config.timeout_graceful_shutdown = 2
+    threading.Thread(target=_warm_up, daemon=True).start()
+    when_listening()
+    uvicorn.Server(config).run([listener])
+
+
+def _warm_up() -> None:
+    """Build the opening example while the browser is still fetching the page."""
+    from dashboard.assessment import assess
+    from dashboard.case import Case
+    from dashboard.layers.bundled import new_york
+
+    dataset = options.current.dataset or new_york()
+    assess(Case(dataset.identity, *dataset.start), dataset)
+    # What is loaded by now stays for good; freezing it keeps later collections short.
+    gc.freeze()

@@ -10,7 +10,7 @@ from typing import Any
 import streamlit as st
 
 from dashboard.app import session
-from dashboard.app.widgets import literal, progress_bar, refuse, say, warn
+from dashboard.app.widgets import literal, progress_bar, refuse, say
 from dashboard.assessment.layer import holds_site
 from dashboard.layers import census
 from dashboard.layers.census import County
@@ -19,6 +19,8 @@ from dashboard.layers.census.service import download_size
 from dashboard.layers.dataset import Dataset
 from dashboard.progress import Progress
 from estimators import InputError
+
+_NEAR_STATE_LINE_M = 2_000
 
 
 def render_census() -> None:
@@ -38,10 +40,11 @@ def render_census() -> None:
         except InputError as error:
             refuse(error)
             return
-        if county in saved:
-            _saved_county(addresses)
-        else:
-            _new_county(addresses)
+        with st.container():
+            if county in saved:
+                _saved_county(addresses)
+            else:
+                _new_county(addresses)
         _by_hand(county)
     if saved:
         say(f"Saved on this computer: {'; '.join(each.title for each in saved)}.", "note")
@@ -66,17 +69,18 @@ def _site_outside_layer() -> tuple[float, float] | None:
 
 def _offer_county_at_site() -> None:
     site = _site_outside_layer()
-    near = census.counties_near(*site) if site else ()
-    near = tuple(county for county in near if county.layer_name != session.dataset().identity.name)
+    loaded = session.dataset().identity.name
+    near = [county for county in (census.counties_near(*site) if site else ()) if county.layer_name != loaded]
     # Always drawn, so that the widgets below keep their places.
     with st.container():
-        if not near:
+        if not site or not near:
             return
         # Once for each site, so that the user can then pick another county.
         if _state().get("offered_for") != site:
             _state().update(offered_for=site, state=near[0].state, county=near[0])
         offer = f"Your site is outside the loaded layer. It appears to be in {near[0].title}."
-        if elsewhere := [county.title for county in near if county.state != near[0].state]:
+        close = census.counties_near(*site, within_m=_NEAR_STATE_LINE_M)
+        if elsewhere := [county.title for county in close if county.state != near[0].state]:
             offer += f" It is near a state line, where a layer stops, so check that it is not in {elsewhere[0]}."
         say(offer)
 
@@ -131,7 +135,6 @@ def _saved_county(addresses: Addresses) -> None:
     in_use = loaded.identity.name == county.layer_name
     if in_use:
         say(f"{county.title} is saved on this computer and is the layer in use.", "good")
-        warn(loaded.notices)
     else:
         say(f"{county.title} is saved on this computer. Opening it contacts nobody.")
     with st.container(horizontal=True):
@@ -179,14 +182,18 @@ def _from_uploads(county: County, uploads: Sequence[Any], progress: Progress) ->
 
 
 def _switch_to(get: Callable[[Progress], Dataset]) -> None:
+    # The bar takes the place of the last attempt's refusal.
+    outcome = st.empty()
     try:
-        with progress_bar() as progress:
+        with outcome, progress_bar() as progress:
             dataset = get(progress)
             progress(1.0, "Preparing the layer")
             session.use_dataset(dataset)
     except NoBlocks as error:
-        refuse(f"{error.reason} Try again, or add the files by hand, below. Your layer and case are unchanged.")
+        reason = f"{error.reason} Try again, or add the files by hand."
     except InputError as error:
-        refuse(error)
+        reason = str(error)
     else:
         st.rerun()
+    with outcome:
+        refuse(f"{reason} Your layer and case are unchanged.")

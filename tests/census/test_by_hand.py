@@ -103,6 +103,7 @@ REFUSED = {
     "no dbf": ("b.zip", lambda: with_part(".dbf", lambda _: None), r"without its \.dbf"),
     "half a shp": ("b.zip", lambda: with_part(".shp", lambda part: part[: len(part) // 2]), "damaged|no outline"),
     "half a dbf": ("b.zip", lambda: with_part(".dbf", lambda part: part[: len(part) // 2]), "damaged"),
+    "garbled prj": ("b.zip", lambda: with_part(".prj", lambda part: part.replace(b"GCS_", b"\xff_")), "damaged"),
     "lone dbf": ("b.dbf", lambda: b"x", "only a part"),
     "no POP20": ("b.zip", lambda: zipped(block_table().drop(columns="POP20")), "no POP20"),
     "2010 blocks": ("b.zip", lambda: zipped(block_table().rename(columns={"GEOID20": "GEOID10"})), "no GEOID20"),

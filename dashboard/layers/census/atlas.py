@@ -52,18 +52,18 @@ def county_at(lat: float, lon: float) -> County | None:
     return next(iter(counties_near(lat, lon)), None)
 
 
-def counties_near(lat: float, lon: float) -> tuple[County, ...]:
+def counties_near(lat: float, lon: float, within_m: float = OUTLINE_ERROR_M) -> tuple[County, ...]:
     """Every county that a site might lie in, the likeliest first."""
     if not (abs(lat) < 89 and math.isfinite(lon)):
         return ()
     lon = (lon + 180) % 360 - 180
     metres = (METRES_PER_DEGREE * math.cos(math.radians(lat)), METRES_PER_DEGREE)
-    found = _outlines().query(shapely.Point(lon, lat), "dwithin", OUTLINE_ERROR_M / metres[0])
+    found = _outlines().query(shapely.Point(lon, lat), "dwithin", within_m / metres[0])
     around_site = shapely.transform(_outlines().geometries[found], lambda xy: (xy - (lon, lat)) * metres)
     distances = shapely.distance(around_site, shapely.Point(0, 0))
     listed = list(by_fips().values())
     ranked = sorted(zip(distances, shapely.area(around_site), found, strict=True))
-    return tuple(listed[index] for distance, _, index in ranked if distance <= OUTLINE_ERROR_M)
+    return tuple(listed[index] for distance, _, index in ranked if distance <= within_m)
 
 
 def rough_outline(county: County) -> Any:

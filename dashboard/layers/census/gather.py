@@ -88,7 +88,8 @@ class Gatherer:
                     self.causes["jobs_missing"] = str(error)
                     return saved
         if not self._offline:
-            self.causes["jobs_missing"] = f"No jobs are published for it from {JOB_YEARS[-1]} to {JOB_YEARS[0]}."
+            years = f"from {JOB_YEARS[-1]} to {JOB_YEARS[0]}"
+            self.causes["jobs_missing"] = f"No jobs are published for {self._county.name} {years}."
         return saved
 
     def _streets(self, blocks: Blocks, saved: Streets | None) -> Streets | None:

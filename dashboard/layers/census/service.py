@@ -74,7 +74,7 @@ def download_size(county: County) -> str:
     """How much getting the county would download, in words. Asking the server would itself disclose the state."""
     if (store.downloads_folder() / file_name(Addresses(county).blocks)).is_file():
         return f"The blocks of {county.state} are already here, so only a few megabytes are needed."
-    return "Blocks come a whole state at a time: from tens of megabytes to about 450 MB for the largest."
+    return "Blocks come a whole state at a time: tens of megabytes for a small state, hundreds for a large one."
 
 
 def forget_county(county: County) -> None:

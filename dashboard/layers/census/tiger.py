@@ -24,6 +24,8 @@ from estimators.layers import mend_polygons
 _SHORTEST_DEGREE_M = 110_500
 _STEPS_PER_DEGREE = 200
 _MAJOR_ROADS = ("S1100", "S1200")
+# pyogrio raises the last for a .prj that is not UTF-8.
+_READ_FAULTS = (DataSourceError, DataLayerError, ValueError, shapely.errors.GEOSException, UnboundLocalError)
 
 
 def read_blocks(file: Shapefile, county: County, origin: str, progress: Progress) -> Blocks:
@@ -95,7 +97,7 @@ class _Table:
         try:
             with warnings.catch_warnings(action="ignore"):
                 return reader(self._path, **options)
-        except (DataSourceError, DataLayerError, ValueError, shapely.errors.GEOSException) as error:
+        except _READ_FAULTS as error:
             raise InputError(f"{self._name} is damaged and cannot be read. Download it again.") from error
 
 

@@ -1,0 +1,86 @@
+"""Getting a county on the Data page, from a loopback stand-in for the Census Bureau."""
+
+import shutil
+
+import pytest
+
+from tests.browser.driving import choose, go_to, running_server, settle, type_into
+from tests.census import synthetic
+
+expect = pytest.importorskip("playwright.sync_api").expect
+
+SITE = "38.035, -78.485"
+# A 150 m circle is 70,686 m², and the site's block holds 1,000 residents on 974,500 m²: 72.5 of them.
+ANSWER = "about 73 residents"
+
+
+@pytest.fixture(scope="module")
+def bureau():
+    with synthetic.serving() as server:
+        yield server
+
+
+@pytest.fixture(scope="module")
+def own_server(browser, bureau, tmp_path_factory):
+    settings = {"GEOFENCE_AUDIT_CENSUS_URL": bureau.url, "no_proxy": "127.0.0.1"}
+    with running_server(tmp_path_factory.mktemp("census"), env=settings) as running:
+        yield running
+
+
+@pytest.fixture
+def app(own_server, bureau):
+    """The server with an empty cache, and a Bureau that has been asked nothing."""
+    shutil.rmtree(own_server.cache, ignore_errors=True)
+    bureau.files, bureau.asked, bureau.heard = dict(synthetic.published()), [], []
+    return own_server
+
+
+def press(page, name):
+    page.get_by_role("button", name=name).click()
+    settle(page)
+
+
+def test_a_site_outside_the_layer_leads_to_its_county(visit, app, bureau):
+    page = visit(app.url)
+    type_into(page, "Site (latitude, longitude)", SITE)
+    go_to(page, "Data")
+    expect(page.get_by_text("It appears to be in Charlottesville city, Virginia")).to_be_visible()
+    expect(page.get_by_text("Your site and warrant are never sent")).to_be_visible()
+    assert bureau.asked == []
+
+    bureau.files[synthetic.BLOCKS] = synthetic.status(404)
+    press(page, "Download Charlottesville city")
+    expect(page.get_by_role("alert").filter(has_text="error 404")).to_be_visible()
+    expect(page.get_by_text("Your site is outside the loaded layer")).to_be_visible()
+
+    bureau.files = synthetic.published()
+    press(page, "Download Charlottesville city")
+    expect(page.get_by_text("is the layer in use")).to_be_visible()
+    go_to(page, "Map")
+    expect(page.get_by_text(ANSWER).first).to_be_visible()
+    disclosed = "".join(bureau.heard) + app.log.read_text(encoding="utf-8")
+    assert "38.03" not in disclosed and "78.48" not in disclosed
+    assert "51540" not in app.log.read_text(encoding="utf-8")
+
+
+def test_files_by_hand_then_the_rest_then_removal(visit, app, bureau):
+    page = visit(f"{app.url}/data")
+    choose(page, "State", "Virginia")
+    choose(page, "County", "Charlottesville city")
+    go_to(page, "Method")
+    go_to(page, "Data")
+    page.get_by_text("No network here?").click()
+    expect(page.get_by_role("link", name=f"https://www2.census.gov{synthetic.BLOCKS}")).to_be_visible()
+    upload = {"name": "![x](y).zip", "mimeType": "application/zip", "buffer": synthetic.published()[synthetic.BLOCKS]}
+    page.get_by_test_id("stExpander").filter(has_text="No network here?").locator("input").set_input_files(upload)
+    press(page, "Use these files")
+    expect(page.get_by_text("residents but no jobs").first).to_be_visible()
+    assert bureau.asked == []
+
+    press(page, "Download what is missing")
+    expect(page.get_by_text("residents but no jobs")).to_have_count(0)
+    assert bureau.asked == [synthetic.JOBS, synthetic.ROADS]
+
+    press(page, "Remove from this computer")
+    expect(page.get_by_role("button", name="Download Charlottesville city")).to_be_visible()
+    assert [path for path in (app.cache / "census").rglob("*") if path.is_file()] == []

@@ -15,7 +15,7 @@ _LIST = r"(?:,\s|,?\s(?:and|&|to|through|thru)\s|\s?-\s?)"
 _DATE = re.compile(
     rf"\b(?P<named>{_MONTH}\s?{_DAY}(?:{_LIST}(?:{_MONTH}\s)?{_DAY}){{0,20}}),?\s?(?:of\s)?(?P<year>{_YEAR})"
     rf"|(?<![\d:])(?P<day>{_DAY})[\s-]?(?:day\s)?(?:of\s)?(?P<month>{_MONTH}),?[\s-]?(?P<day_year>{_YEAR}|(?<=-)\d\d\b)"
-    rf"|(?<![\d/.])(?P<iso>{_YEAR}[-/.]\d\d?[-/.]\d\d?)(?!\d)"
+    rf"|(?<![\d.])(?P<iso>{_YEAR}[-/.]\d\d?[-/.]\d\d?)(?!\d)"
     rf"|(?<![\d/.:])(?P<figures>\d\d?/\d\d?/(?:{_YEAR}|\d\d(?![\d/]))|\d\d?[-.]\d\d?[-.]{_YEAR}|(?<!-)\d\d-\d\d-\d\d(?![\d-]))",
     re.IGNORECASE,
 )

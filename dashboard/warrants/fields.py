@@ -86,10 +86,10 @@ def shape_figures(fence: Fence) -> dict[str, float]:
 def properties(area: Area) -> dict[str, str | float]:
     """All that a GIS file says of an area besides its outline."""
     fence = area.fence
-    centre = {"latitude": fence.lat, "longitude": fence.lon} if isinstance(fence, ShapedFence) else {}
+    centre: dict[str, float] = {"latitude": fence.lat, "longitude": fence.lon} if isinstance(fence, ShapedFence) else {}
     # GIS formats want rings anticlockwise, so a clockwise list of corners is noted in order to be restored.
-    order = {"corner_order": "clockwise"} if not centre and not is_anticlockwise(fence.ring()) else {}
-    figures = {**centre, **shape_figures(fence), **order}
+    order: dict[str, str] = {"corner_order": "clockwise"} if not centre and not is_anticlockwise(fence.ring()) else {}
+    figures: dict[str, str | float] = {**centre, **shape_figures(fence), **order}
     return {"name": area.name, "shape": shape_name(fence), **figures, "time_windows": describe_windows(area.windows)}
 
 

@@ -27,12 +27,13 @@ _FIGURES = (
 UNIT = rf"(?:{'|'.join(sorted(METRES_PER_UNIT, key=len, reverse=True))})(?![a-z\d])"
 _LENGTH = re.compile(
     rf"(?:(?P<words>{_WORDS})(?:\s?\((?P<repeat>{_FIGURES})\))?|\(?(?P<figures>{_FIGURES})\)?(?:\s?\({_WORDS}\))?)"
-    rf"(?:[\s-](?:of\s)?an?)?\s?-?\s?(?P<unit>{UNIT}|'(?=\s?(?:radius|in\s|diameter|of\b|from|around)))"
+    rf"(?:[\s-](?:of\s)?an?(?=[\s-](?!m\b)))?\s?-?\s?(?P<unit>{UNIT}|'(?=\s?(?:radius|in\s|diameter|of\b|from|around)))"
     r"(?!\s?(?:per\b|an hour|/[hs]))",
     re.IGNORECASE,
 )
 _UNIT_FIRST = re.compile(
-    rf"\b(?P<role>radius|diameter)[\s_]?(?:\(|in\s|\(in\s)?(?P<unit>{UNIT})\)?\s?(?:[:=]|of|is)?\s?(?P<figures>{_FIGURES})",
+    rf"\b(?P<role>radius|diameter)[\s_]?(?:\(|in\s|\(in\s)?(?P<unit>{UNIT})\)?"
+    rf"(?: ?(?:[:=]\s?|of |is )| )?(?P<figures>{_FIGURES})?",
     re.IGNORECASE,
 )
 _WITHOUT_UNIT = re.compile(
@@ -65,7 +66,10 @@ _AFTER: list[tuple[Role, re.Pattern[str]]] = [
 ]
 _REACH_BEFORE = re.compile(rf"\b(?:within|extending(?: out)?|surrounding|distance){_LINK}", re.IGNORECASE)
 _REACH_AFTER = re.compile(r"[.)]?\s(?:around|surrounding|in (?:all|every|any) direction)", re.IGNORECASE)
-_RESTATED = re.compile(r"\.?,?\s?(?:\(|\[|/|or\s)(?:or\s)?(?:about|approximately|approx\.|roughly|≈)?\s?", re.I)
+_LISTED = re.compile(r",?\s(?:and\s)?")
+_RESTATED = re.compile(
+    r"\.?(?: radius| in diameter)?,?\s?(?:\(|\[|/|or\s)(?:or\s)?(?:about|approximately|approx\.|roughly|≈)?\s?", re.I
+)
 
 
 @dataclass(frozen=True)
@@ -86,18 +90,25 @@ def find_lengths(text: str) -> list[Length]:
     lengths: list[Length] = []
     for match in _LENGTH.finditer(text):
         length = Length(match.start(), match.end(), _metres(match), "unlabelled", match[0])
+        if re.search(r"(?:of|within|:) -$", text[max(0, length.start - 8) : length.start], re.IGNORECASE):
+            raise InputError(f"{quote('-' + match[0])} has a minus sign, which a distance cannot have. Remove it.")
+        length = replace(length, role=_role(text, length))
+        if lengths and length.role == "unlabelled" and _LISTED.fullmatch(text, lengths[-1].end, length.start):
+            length = replace(length, role=lengths[-1].role)
         if lengths and _RESTATED.fullmatch(text, lengths[-1].end, length.start + match[0].startswith("(")):
             if not math.isclose(length.metres, lengths[-1].metres, rel_tol=0.1, abs_tol=0.3):
                 raise InputError(
                     f"{quote(text[lengths[-1].start : length.end])} gives two different lengths. Keep one."
                 )
-            lengths[-1] = replace(lengths[-1], end=length.end)
+            role = length.role if lengths[-1].role == "unlabelled" else lengths[-1].role
+            lengths[-1] = replace(lengths[-1], end=length.end, role=role)
         else:
             lengths.append(length)
-    lengths = [replace(length, role=_role(text, length)) for length in lengths]
     for match in _UNIT_FIRST.finditer(text):
-        if not _LENGTH.match(text, match.start("figures")):
-            role: Role = "radius" if match["role"].lower() == "radius" else "diameter"
+        role = "radius" if match["role"].lower() == "radius" else "diameter"
+        if not match["figures"]:
+            lengths += _column(text, match, role)
+        elif not _LENGTH.match(text, match.start("figures")):
             lengths.append(Length(match.start(), match.end(), _metres(match), role, match[0]))
     return sorted(lengths, key=lambda length: length.start)
 
@@ -122,6 +133,19 @@ def parse_distance(text: str, unit: str = "") -> float:
     if re.fullmatch(_FIGURES, words):
         raise InputError(f"The radius {quote(text)} has no unit. Write {words} m or {words} ft.")
     raise InputError(f"The radius {quote(text)} must be a positive number and a unit, such as 150 m or 492 ft.")
+
+
+def _column(text: str, heading: re.Match[str], role: Role) -> list[Length]:
+    """The bare numbers under a heading such as “Radius (m)”, each beside a position, in a table copied from a PDF."""
+    comes_first = re.match(r"[^\n]*\b(?:lat|coord|cent)", text[heading.end() : heading.end() + 200], re.IGNORECASE)
+    cell = re.compile(rf"({_FIGURES})[ |]+~" if comes_first else rf"~[ |]+({_FIGURES})(?=[ |]|$)(?! {UNIT})")
+    lengths = []
+    start = text.find("\n", heading.end()) + 1
+    while start and (match := cell.search(text, start, end if (end := text.find("\n", start)) > 0 else len(text))):
+        metres = _from_figures(match[1]) * METRES_PER_UNIT[heading["unit"].lower()]
+        lengths.append(Length(*match.span(1), metres, role, f"{match[1]} {heading['unit']}"))
+        start = end + 1
+    return lengths
 
 
 def _role(text: str, length: Length) -> Role:

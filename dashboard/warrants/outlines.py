@@ -70,7 +70,7 @@ def find_runs(text: str, span: tuple[int, int], places: list[Found | Box], break
         if isinstance(place, Box):
             runs.append(Run(place.start, place.end, list(place.corners), "", is_polygon=True))
             closed = True
-        elif closed or any(end <= at < place.start for at in breaks) or _starts_anew(gap, runs[-1]):
+        elif closed or any(end <= at < place.start for at in breaks) or _starts_anew(text, gap, runs[-1]):
             runs.append(Run(place.start, place.end, [place.position], gap))
             closed = False
         else:
@@ -154,12 +154,12 @@ def read_shape(name: str, run: Run, is_last: bool) -> tuple[Shape, list[Notice]]
     return CIRCLE, []
 
 
-def _starts_anew(gap: str, run: Run) -> bool:
+def _starts_anew(text: str, gap: str, run: Run) -> bool:
     if _NEW_OUTLINE.search(gap) or _CIRCLE_CUE.search(gap) or _FIRST_LABEL.search(gap[-30:]):
         return True
-    # A blank line or a paragraph of other matter ends a list that is long enough to stand alone.
-    apart = "\n\n" in gap or len(gap) > 200
-    return apart and not _ANY_LABEL.search(gap[-30:]) and (len(run.positions) >= 3 or len(gap) > 200)
+    # A paragraph of other matter ends a list. So does a blank line, if the list has none and can stand alone.
+    complete = "\n\n" in gap and len(run.positions) >= 3 and text.find("\n\n", run.start, run.end) < 0
+    return (complete or len(gap) > 200) and not _ANY_LABEL.search(gap[-30:])
 
 
 def _likeliest(lengths: list[Length]) -> list[Length]:

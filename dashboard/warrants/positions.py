@@ -13,10 +13,12 @@ from estimators.fences import Position
 _DEGREES = r"(?:°|\*|deg(?:rees?|s)?\b\.?|[do](?=\s?\d))"
 _MINUTES = r"(?:'|min(?:utes?|s)?\b\.?|m(?=\s?\d))"
 _SECONDS = r"(?:\"|'\s?'|'|sec(?:onds?|s)?\b\.?|(?-i:s)(?![a-z]))"
-_SIXTIETHS = r"\d{1,2}(?:[.,]\d{1,12}(?![\d.°]))?"
+_SIXTIETHS = r"\d{1,2}(?:[.,]\d{1,12}(?![\d°]|\.\d))?"
+# The last mark may be left off where a compass letter, a stop or a decimal fraction shows that the angle has ended.
+_UNMARKED = r"(?:(?=\s?[NSEW]\b|[,;)](?!\d)|\.?$)|(?<=\.\d)|(?<=\.\d\d)|(?<=\.\d{3})|(?<=\.\d{4}))(?! ?°)"
 _WITH_SIGNS = (
     rf"\d{{1,3}}\s?{_DEGREES},?\s?{_SIXTIETHS}"
-    rf"(?:\s?{_MINUTES}(?:,?\s?{_SIXTIETHS}\s?{_SECONDS}|\s?{_SIXTIETHS}(?=\s?[NSEW]\b|[,;)]|\.?$))?|(?=\s?[NSEW]\b))"
+    rf"(?:\s?{_MINUTES}(?:,?\s?{_SIXTIETHS}\s?{_SECONDS}|\s?{_SIXTIETHS}{_UNMARKED})?|{_UNMARKED})"
 )
 _SPACED = r"\d{1,3}[ :-]\d{1,2}(?:[ :-]\d{1,2})?(?:\.\d{1,12})?"
 _PACKED = r"\d{6,7}(?:\.\d{1,6})?(?=[NSEW])"
@@ -186,6 +188,9 @@ def _is_position(match: re.Match[str]) -> bool:
         return coarsest >= _PRECISE_DECIMALS and bool(match["sign2"]) and not any("." in angle for angle in angles)
     if finest <= _PRECISE_DECIMALS and _CITATION.search(match.string[max(0, match.start() - 12) : match.start()]):
         return False
+    same_chapter = angles[0].partition(".")[0] == angles[1].partition(".")[0]
+    if finest <= _PRECISE_DECIMALS and same_chapter and not (match["sign1"] or match["sign2"]):
+        return False
     spaced_minus = bool(re.search(r"[,\s]-$", match.string[match.end("angle1") : match.start("angle2")]))
     return coarsest >= _PRECISE_DECIMALS or (coarsest > 0 and (spaced_minus or "°" in match[0]))
 
@@ -217,6 +222,9 @@ def _read_pair(match: re.Match[str], longitude_first: bool, certain: bool) -> Fo
     if min(_decimals(match["angle1"]), _decimals(match["angle2"])) < _PRECISE_DECIMALS:
         message = f"{written} has so few digits that it may be hundreds of metres from the place meant."
         notices.append(Notice("coarse_position", message))
+    rest = re.match(r" (\d+)(?! ?(?:\d|[.:/]\d|m\b|met|f|y|mi|k|[).] ?-?\d))", match.string[match.end("angle2") :][:20])
+    if rest and _decimals(match["angle2"]) + len(rest[1]) == _decimals(match["angle1"]):
+        raise InputError(f"{quote(match[0] + rest[0])} seems to have a stray space in it. Remove it, or add a comma.")
     both_stated = all(label or letter for label, letter in zip(labels, letters, strict=True))
     return Found(match.start(), match.end(), (lat, lon), tuple(notices), both_stated)
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 
 from dashboard.notices import Notice
+from dashboard.units import format_length
 from dashboard.warrants.areas import check_count, finish, naming, polygon_area, tidy_name
 from dashboard.warrants.cleaning import blank, clean, quote
 from dashboard.warrants.clocks import find_days
@@ -154,8 +155,11 @@ def _area(text: str, name: str, run: Run, is_last: bool, notices: list[Notice]) 
     if run.radius:
         shape, said = read_shape(name, run, is_last)
         notices += said
-        if run.radius.role == "unlabelled":
-            notices.append(Notice("assumed_radius", f"{quote(run.radius.written)} was read as the radius of {name}."))
+        if run.radius.role == "unlabelled" or re.match(r"[1-9]\.\d00 ?(?:m\b|met|f)", run.radius.written):
+            size = format_length(run.radius.radius_m)
+            notices.append(
+                Notice("assumed_radius", f"{quote(run.radius.written)} was read as {name}'s radius, {size}.")
+            )
         return Area(name, ShapedFence(*run.positions[0], run.radius.radius_m, shape))
     if is_box(text, run):
         corners = box_corners(*run.positions)

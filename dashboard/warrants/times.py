@@ -14,12 +14,12 @@ from estimators import InputError
 _DAY = timedelta(days=1)
 _NOON = timedelta(hours=12)
 _FILLER = (
-    r"(?:[\s,;:.()|@~]|(?-i:T)|\b(?:on|at|of|the|from|between|hours?|dates?|times?|local|approximately|approx|about|or"
+    r"(?:[\s,;:.()|@~]|(?<=~)T|\b(?:on|at|of|the|from|between|hours?|dates?|times?|local|approximately|approx|about|or"
     r"|(?:mon|tues|wednes|thurs|fri|satur|sun)day|same|next|following|day|morning|evening|that|period)\b|/)*+"
 )
 _CONNECTOR = re.compile(
     rf"{_FILLER}(?P<word>-+|\b(?:to|through|thru|until|till|(?:and\s)?(?:end(?:ing|s)?|stop|continuing\s(?:until|to|through))|and)\b)"
-    rf"{_FILLER}(?:(?:and|&){_FILLER})?",
+    rf"{_FILLER}(?:(?:and|&|end(?:ing)?){_FILLER})?",
     re.IGNORECASE,
 )
 _ONLY_FILLER = re.compile(_FILLER, re.IGNORECASE)
@@ -130,7 +130,7 @@ def _are_joined(text: str, first: Clock, last: Clock) -> bool:
         before = text[max(0, first.start - 80) : first.start].lower()
         return link["word"].lower() != "and" or "between" in before or "from" in before
     # A table's start and end columns have nothing between them.
-    return first.form != "bare" and last.form != "bare" and bool(re.fullmatch(r"[ |~T]+", gap))
+    return first.form != "bare" and last.form != "bare" and bool(re.fullmatch(r"[ |~T]+|/~+T", gap))
 
 
 def _looks_timed(text: str, first: Clock, last: Clock, days: Days | None) -> bool:
@@ -180,12 +180,8 @@ def _days_for(
     if inside:
         return before, inside[0]
     leads = fresh and before is not None and bool(_ONLY_FILLER.fullmatch(text, before.end, first.start))
-    dates_trail = not used or (
-        used[-1].start > 0 and not any(day.end <= used[0].start for day in days) and _trails(text, used[0])
-    )
-    if after and ((said_on and not leads) or (follows and not leads and dates_trail)):
-        return after, None
-    if after and not fresh and dates_trail:
+    dates_trail = not used or _trails(text, used[0])
+    if after and not leads and (said_on or (dates_trail and (follows or not fresh))):
         return after, None
     return before or after, None
 

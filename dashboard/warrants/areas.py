@@ -1,6 +1,7 @@
 """Make areas from what any reader found, and warn of likely slips. Every reader ends here."""
 
 import math
+import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
@@ -35,7 +36,8 @@ def naming(place: str) -> Iterator[None]:
 
 def tidy_name(name: str) -> str:
     """A name on one line, without the characters that XML cannot hold."""
-    return " ".join("".join(c for c in name[: 4 * MAX_NAME] if c.isprintable() or c.isspace()).split())[:MAX_NAME]
+    letters = (c for c in unicodedata.normalize("NFC", name[: 4 * MAX_NAME]) if c.isprintable() or c.isspace())
+    return " ".join("".join(letters).split())[:MAX_NAME].strip()
 
 
 def polygon_area(

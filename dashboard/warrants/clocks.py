@@ -1,8 +1,10 @@
 """Find dates and times of day in cleaned text."""
 
 import re
+from calendar import monthrange
 from dataclasses import dataclass
 from datetime import date, timedelta
+from itertools import islice
 
 from dashboard.warrants.cleaning import quote
 from dashboard.warrants.windows import MONTHS, ZONE_LABELS
@@ -13,12 +15,13 @@ _DAY = r"\d{1,2}(?:st|nd|rd|th)?(?![\d:])"
 _YEAR = r"(?:19|20)\d\d(?!\d|\s?(?:hours|hrs))"
 _LIST = r"(?:,\s|,?\s(?:and|&|to|through|thru)\s|\s?-\s?)"
 _DATE = re.compile(
-    rf"\b(?P<named>{_MONTH}\s?{_DAY}(?:{_LIST}(?:{_MONTH}\s)?{_DAY}){{0,20}}),?\s?(?:of\s)?(?P<year>{_YEAR})"
+    rf"\b(?P<named>{_MONTH}\s?{_DAY}(?:{_LIST}(?:{_MONTH}\s)?{_DAY}){{0,12}}+),?\s?(?:of\s)?(?P<year>{_YEAR})"
     rf"|(?<![\d:])(?P<day>{_DAY})[\s-]?(?:day\s)?(?:of\s)?(?P<month>{_MONTH}),?[\s-]?(?P<day_year>{_YEAR}|(?<=-)\d\d\b)"
     rf"|(?<![\d.])(?P<iso>{_YEAR}[-/.]\d\d?[-/.]\d\d?)(?!\d)"
     rf"|(?<![\d/.:])(?P<figures>\d\d?/\d\d?/(?:{_YEAR}|\d\d(?![\d/]))|\d\d?[-.]\d\d?[-.]{_YEAR}|(?<!-)\d\d-\d\d-\d\d(?![\d-]))",
     re.IGNORECASE,
 )
+_YEARLESS = re.compile(rf"\b(?:({_MONTH}) (\d\d?)(?:st|nd|rd|th)?|on (0?[1-9]|1[0-2])/(\d\d?))(?![\w:/])", re.I)
 _REGION_NAMES = {"eastern": "E", "central": "C", "mountain": "M", "pacific": "P", "alaska": "AK"}
 ZONE = (
     r"(?:(?:UTC|GMT)\s?[-+]\s?(?:1[0-4]|0?\d)(?::?[034][05])?(?![\d:]|\s?(?:hours|hrs|[ap]\.?m\b|UTC|GMT))"
@@ -78,6 +81,20 @@ def find_days(text: str) -> list[Days]:
         except ValueError:
             if not (match["figures"] and "/" not in match["figures"]):  # That may be a file's number.
                 raise InputError(f"{quote(match[0])} is not a date in the calendar. Check its day and month.") from None
+    return sorted(found + _without_year(text, found), key=lambda days: days.start)
+
+
+def _without_year(text: str, dated: list[Days]) -> list[Days]:
+    """A date such as “May 22” is the one nearest to the full date written closest to it."""
+    found = []
+    for match in islice(_YEARLESS.finditer(text), 200) if dated else ():
+        if any(days.start < match.end() and match.start() < days.end for days in dated):
+            continue
+        anchor = min(dated, key=lambda days: abs(days.start - match.start())).dates[0]
+        month, day = (_month(match[1]), int(match[2])) if match[1] else (int(match[3]), int(match[4]))
+        years = range(anchor.year - 1, anchor.year + 2)
+        if options := [date(year, month, day) for year in years if 0 < day <= monthrange(year, month)[1]]:
+            found.append(Days(*match.span(), (min(options, key=lambda option: abs(option - anchor)),)))
     return found
 
 

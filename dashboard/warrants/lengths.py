@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import Literal
 
 from dashboard.units import METRES_PER_UNIT
@@ -11,6 +12,7 @@ from estimators import InputError
 
 Role = Literal["radius", "diameter", "unlabelled", "other"]
 
+_MOST_LENGTHS = 500
 _ONES = (
     "zero one two three four five six seven eight nine ten eleven twelve thirteen fourteen fifteen sixteen "
     "seventeen eighteen nineteen"
@@ -19,7 +21,7 @@ _TENS = "twenty thirty forty fifty sixty seventy eighty ninety"
 WHOLE_WORDS = {word: n for n, word in enumerate(_ONES.split())} | {w: 20 + 10 * n for n, w in enumerate(_TENS.split())}
 _PARTS = {"half": 2, "third": 3, "quarter": 4, "fourth": 4, "fifth": 5, "eighth": 8, "tenth": 10, "hundredth": 100}
 _WORD = rf"(?:{'|'.join([*WHOLE_WORDS, 'hundred', 'thousand', *(f'{part}s?' for part in _PARTS)])})\b"
-_WORDS = rf"\b{_WORD}(?:[\s-](?:and[\s-])?(?:a[\s-]|point\s)?{_WORD}){{0,9}}+"
+_WORDS = rf"\b(?:{_WORD}|(?<=within\s)a(?=\s(?:mile|kilom)))(?:[\s-](?:and[\s-])?(?:a[\s-]|point\s)?{_WORD}){{0,9}}+"
 _FIGURES = (
     r"(?<![\d.,/:])(?:(?:\d{1,3}[ -])?\d{1,2}/\d{1,3}(?:th)?|\d{1,3}(?:,\d{3})++(?:\.\d+)?"
     r"|(?:(?<=of )|(?<=in )|(?<=: )|^)\d{1,2} \d{3}|\d{1,9}(?:\.\d{1,24}|,\d{1,2})?|\.\d{1,9})"
@@ -67,6 +69,7 @@ _AFTER: list[tuple[Role, re.Pattern[str]]] = [
 _REACH_BEFORE = re.compile(rf"\b(?:within|extending(?: out)?|surrounding|distance){_LINK}", re.IGNORECASE)
 _REACH_AFTER = re.compile(r"[.)]?\s(?:around|surrounding|in (?:all|every|any) direction)", re.IGNORECASE)
 _LISTED = re.compile(r",?\s(?:and\s)?")
+_SPLIT_NUMBER = re.compile(r"\b(?:(?:of|within)\s\d{1,3}[.,]?\s|\d*[lIO]+)\d\Z")
 _RESTATED = re.compile(
     r"\.?(?: radius| in diameter)?,?\s?(?:\(|\[|/|or\s)(?:or\s)?(?:about|approximately|approx\.|roughly|≈)?\s?", re.I
 )
@@ -88,10 +91,14 @@ class Length:
 def find_lengths(text: str) -> list[Length]:
     """Every distance with a unit, in order. One restated in another unit counts once."""
     lengths: list[Length] = []
-    for match in _LENGTH.finditer(text):
+    for match in _matches(_LENGTH, text):
         length = Length(match.start(), match.end(), _metres(match), "unlabelled", match[0])
         if re.search(r"(?:of|within|:) -$", text[max(0, length.start - 8) : length.start], re.IGNORECASE):
             raise InputError(f"{quote('-' + match[0])} has a minus sign, which a distance cannot have. Remove it.")
+        if split := _SPLIT_NUMBER.search(text[max(0, length.start - 14) : length.start + 1]):
+            raise InputError(
+                f"{quote(split[0][:-1] + match[0])} is not a clear number. Check for a space or a letter in it."
+            )
         length = replace(length, role=_role(text, length))
         if lengths and length.role == "unlabelled" and _LISTED.fullmatch(text, lengths[-1].end, length.start):
             length = replace(length, role=lengths[-1].role)
@@ -104,7 +111,7 @@ def find_lengths(text: str) -> list[Length]:
             lengths[-1] = replace(lengths[-1], end=length.end, role=role)
         else:
             lengths.append(length)
-    for match in _UNIT_FIRST.finditer(text):
+    for match in _matches(_UNIT_FIRST, text):
         role = "radius" if match["role"].lower() == "radius" else "diameter"
         if not match["figures"]:
             lengths += _column(text, match, role)
@@ -126,13 +133,22 @@ def require_units(text: str) -> None:
 def parse_distance(text: str, unit: str = "") -> float:
     """Metres, from a field that holds one distance. `unit` serves where the field has none."""
     words = plain_signs(text[:100]).strip().removesuffix(".")
-    if unit and re.fullmatch(r"\d+\.\d+", words):
+    if european := re.match(r"\d{1,3}(?:[. ]\d{3})+,\d+", words):
+        words = re.sub("[. ]", "", european[0]).replace(",", ".") + words[european.end() :]
+    if unit and re.fullmatch(r"\d+(?:\.\d+)?(?:[eE][-+]?\d\d?)?", words):
         return float(words) * METRES_PER_UNIT[unit]
     if match := _LENGTH.fullmatch(words) or _LENGTH.fullmatch(f"{words} {unit}"):
         return _metres(match)
     if re.fullmatch(_FIGURES, words):
         raise InputError(f"The radius {quote(text)} has no unit. Write {words} m or {words} ft.")
     raise InputError(f"The radius {quote(text)} must be a positive number and a unit, such as 150 m or 492 ft.")
+
+
+def _matches(pattern: re.Pattern[str], text: str) -> list[re.Match[str]]:
+    matches = list(islice(pattern.finditer(text), _MOST_LENGTHS + 1))
+    if len(matches) > _MOST_LENGTHS:
+        raise InputError(f"The text has over {_MOST_LENGTHS} distances. Paste only the part that gives the areas.")
+    return matches
 
 
 def _column(text: str, heading: re.Match[str], role: Role) -> list[Length]:
@@ -186,7 +202,7 @@ def _from_words(phrase: str) -> float:
     >>> _from_words("one hundred and fifty"), _from_words("one and a half"), _from_words("three-quarters")
     (150.0, 1.5, 0.75)
     """
-    words = re.split(r"[\s-]", phrase.lower())
+    words = re.split(r"[\s-]", re.sub("^a$", "one", phrase.lower()))
     if "point" in words:
         cut = words.index("point")
         digits = "".join(str(WHOLE_WORDS.get(word, "")) for word in words[cut + 1 :])

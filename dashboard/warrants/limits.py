@@ -66,6 +66,13 @@ def find_boxes(text: str) -> list[Box]:
 def check_leftovers(text: str, read: list[Position]) -> list[Notice]:
     """Refuse what is surely half of a position, and warn of what may be. `text` has all that was read struck out."""
     whole_degrees = {int(abs(value)) for position in read for value in position}
+    for lat, lon in list({(int(abs(lat)), int(abs(lon))) for lat, lon in read})[:50]:
+        if garbled := re.search(
+            rf"(?<![\d./:-]){lat}[ .,]{{1,2}}\d\d[\d .,]{{2,16}}[ ,]-?0?{lon}[ .,]{{1,2}}\d[\d.]*", text
+        ):
+            raise InputError(
+                f"{quote(garbled[0])} looks like a position, but cannot be read. Check its digits, points and spaces."
+            )
     doubtful = []
     for match in _SINGLE.finditer(text):
         angle, before = match["angle"], text[max(0, match.start() - 16) : match.start()]

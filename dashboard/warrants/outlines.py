@@ -126,7 +126,24 @@ def is_box(text: str, run: Run) -> bool:
     )
 
 
-def check_corner_count(name: str, run: Run) -> list[Notice]:
+def check_polygon(text: str, name: str, run: Run) -> list[Notice]:
+    """Warn of signs that these positions are not simply the corners of one polygon."""
+    notices = _check_corner_count(name, run)
+    words = run.lead[-200:] + text[run.start : run.end] + run.tail[:200]
+    numbers_beside = re.findall(r"~[ ,;|\"]+[1-9][\d.]*\"?$", words, re.MULTILINE)
+    if not _POLYGON_CUE.search(words) and (
+        len(numbers_beside) >= 3 or re.search(r"radi(?:us|i)\b.*\n.*~", run.lead[-200:] + "~", re.I)
+    ):
+        message = f"{name} was read as a polygon. If its positions are centres, give each a radius with a unit."
+        notices.append(Notice("assumed_polygon", message))
+    if exception := re.search(r"\bexclud\w+|\bexcept\b", words, re.IGNORECASE):
+        notices.append(
+            Notice("unread_shape", f"{name} was read as a whole polygon, though it says {quote(exception[0])}.")
+        )
+    return notices
+
+
+def _check_corner_count(name: str, run: Run) -> list[Notice]:
     """Warn where the wording promises another number of corners than was found."""
     stated = [int(word) if word.isdigit() else WHOLE_WORDS[word.lower()] for word in _COUNT.findall(run.lead[-200:])]
     if not stated and len(run.positions) == 3 and re.search("rectang|quadrilateral", run.lead[-200:], re.IGNORECASE):

@@ -28,9 +28,11 @@ ANGLE = rf"(?<![\d$§])(?<!\d\.)(?:{_WITH_SIGNS}|{_DECIMAL}){_ENDS}"
 _LETTERED_ANGLE = rf"(?<![\d$§])(?<!\d\.)(?:{_WITH_SIGNS}|{_DECIMAL}|{_SPACED}|{_PACKED}){_ENDS}"
 COMPASS = r"(?:(?:north|south|east|west|[NSEW])(?![a-z]))"
 AXIS = r"(?:lat(?:itude)?|long?(?:itude)?|lng)(?![a-z])"
-_LABEL = rf"(?<![a-z]){AXIS}\.?\"?(?: ?\([a-z .°]{{1,16}}\))?(?:\s(?:coordinate|of|is|at))*+\s?[:=]?\s?[(\[]?"
+_LABEL = (
+    rf"(?<![a-z]){AXIS}\.?\"?(?: ?\([a-z .°]{{1,16}}\))?(?:\s(?:coordinate|of|is|at))*+\s?(?:[:=]|-(?= -))?\s?[(\[]?"
+)
 _SIGN = r"(?:[-+]\s?|(?:minus|negative)\s)"
-_BETWEEN = r"[\s,;/|&()\[\]]{0,6}(?:(?:and|by|x)\s)?(?:(?:an?|the|at)\s)?"
+_BETWEEN = r"[\s,;/|&()\[\]\"]{0,6}(?:(?:and|by|x)\s)?(?:(?:an?|the|at)\s)?"
 
 
 def _half(n: int, angle: str, before: str = "", after: str = "") -> str:

@@ -12,14 +12,14 @@ from dashboard.warrants.clocks import find_days
 from dashboard.warrants.lengths import Length, find_lengths, require_units
 from dashboard.warrants.limits import Box, box_corners, check_leftovers, find_boxes
 from dashboard.warrants.model import Area, TimeWindow, Warrant
-from dashboard.warrants.outlines import Run, assign_radii, check_corner_count, find_runs, is_box, read_shape
+from dashboard.warrants.outlines import Run, assign_radii, check_polygon, find_runs, is_box, read_shape
 from dashboard.warrants.positions import Found, find_positions
-from dashboard.warrants.sections import Section, find_sections
+from dashboard.warrants.sections import Section, find_sections, same_area_as
 from dashboard.warrants.times import Timed, find_windows, stated_zone
 from estimators import InputError
 from estimators.fences import Position, ShapedFence
 
-_MOST_LENGTHS = 500
+_MOST_HEADINGS = 500
 _QUOTED_NAME = re.compile(r"^[ \t]*Area (\d{1,3}) \([“\"](.{0,400})[”\"]\):[ \t\r]*$", re.MULTILINE)
 
 
@@ -31,6 +31,7 @@ class _Part:
     lengths: list[Length] = field(default_factory=list)
     times: list[Timed] = field(default_factory=list)
     runs: list[Run] = field(default_factory=list)
+    same_as: str = ""
 
 
 def read_prose(text: str, near: Position | None) -> Warrant:
@@ -39,8 +40,6 @@ def read_prose(text: str, near: Position | None) -> Warrant:
     text, notices = clean(_QUOTED_NAME.sub(r"Area \1:", text))
     places, struck = _find_places(text, notices)
     lengths = find_lengths(struck)
-    if len(lengths) > _MOST_LENGTHS:
-        raise InputError(f"The text has more than {_MOST_LENGTHS} distances. Paste only the part that gives the areas.")
     struck = blank(struck, [(length.start, length.end) for length in lengths])
     notices += check_leftovers(struck, [place.position for place in places if isinstance(place, Found)])
     if not places:
@@ -52,8 +51,11 @@ def read_prose(text: str, near: Position | None) -> Warrant:
 
     parts = _gather(struck, places, lengths, notices)
     common = parts[""]
+    _drop_mentions(parts)
     areas: list[Area] = []
     for key, part in parts.items():
+        if not part.runs and part.same_as and (model := parts.get(part.same_as)):
+            part = replace(part, runs=model.runs, lengths=model.lengths)
         if key and not part.runs:
             notices.append(Notice("unread_area", f"{part.name} has no coordinates, so it is not among the areas."))
         elif part.runs:
@@ -89,11 +91,14 @@ def _gather(text: str, places: list[Found | Box], lengths: list[Length], notices
     zone = stated_zone(text)
     parts = {"": _Part()}
     dates: tuple[date, ...] = ()
+    last_date = dates
     for section in sections:
         span, words = (section.start, section.end), text[section.start : section.end]
         inside = [place for place in places if section.start <= place.start < section.end]
         own = [length for length in lengths if section.start <= length.start < section.end]
-        found, said = find_windows(words, dates, zone)
+        same_day = re.search(r"\bsame\s(?:date|day)\b", words, re.IGNORECASE)
+        found, said = find_windows(words, last_date if same_day and last_date else dates, zone)
+        last_date = (found[-1].window.start.date(),) if found else last_date
         if not section.keys and (days := find_days(words)):
             dates = days[-1].dates
             # A date at the head of the text may be waiting for the times under each heading.
@@ -106,6 +111,7 @@ def _gather(text: str, places: list[Found | Box], lengths: list[Length], notices
             part = parts.setdefault(key, _Part(name if key else ""))
             part.lengths += own
             part.times += times
+            part.same_as = part.same_as or same_area_as(words)
             if inside and rank == 0:
                 part.name = name if key and not part.runs else part.name
                 part.runs += find_runs(text, span, inside, breaks)
@@ -113,9 +119,16 @@ def _gather(text: str, places: list[Found | Box], lengths: list[Length], notices
     return parts
 
 
+def _drop_mentions(parts: dict[str, _Part]) -> None:
+    """The narrative above the headings may mention a position that one of them then gives in full."""
+    headed = {position for key, part in parts.items() if key for run in part.runs for position in run.positions}
+    if not parts[""].lengths:
+        parts[""].runs = [run for run in parts[""].runs if len(run.positions) > 1 or run.positions[0] not in headed]
+
+
 def _sections(text: str, places: list[Found | Box], lengths: list[Length]) -> list[Section]:
     sections = find_sections(text)
-    if len(sections) > _MOST_LENGTHS:
+    if len(sections) > _MOST_HEADINGS:
         raise InputError("The text has too many headings. Paste only the part that gives the areas.")
     counts = [sum(section.start <= place.start < section.end for place in places) for section in sections]
     headed = [count for section, count in zip(sections, counts, strict=True) if len(section.keys) == 1]
@@ -167,7 +180,7 @@ def _area(text: str, name: str, run: Run, is_last: bool, notices: list[Notice]) 
         notices.append(Notice("box_from_corners", message))
     elif len(run.positions) >= 3:
         corners = tuple(run.positions)
-        notices += check_corner_count(name, run)
+        notices += check_polygon(text, name, run)
     else:
         lat, lon = run.positions[0]
         raise InputError(

@@ -1,9 +1,10 @@
 """The way in: tell what pasted text or a file holds, and hand it to its reader."""
 
-import codecs
 import re
 
+from dashboard.notices import Notice
 from dashboard.warrants.areas import naming, tidy_name
+from dashboard.warrants.decoding import decode
 from dashboard.warrants.features import read_features
 from dashboard.warrants.geojson import geojson_features
 from dashboard.warrants.kml import kml_features, unzip_kml
@@ -14,13 +15,7 @@ from estimators import InputError
 from estimators.fences import Position
 
 _DOCUMENTS = {b"%PDF": "A PDF", b"\xd0\xcf\x11\xe0": "A Word or Excel file", b"{\\rtf": "A rich text file"}
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-_DEGREE_SIGNS = {b"\xb0": "cp1252", b"\xba": "cp1252", b"\xa1": "mac-roman", b"\xbc": "mac-roman", b"\xf8": "cp850"}
+_MOST_NUMBERS = 20_000
 
 
 def read_text(text: str, *, near: Position | None = None) -> Warrant:
@@ -33,10 +28,11 @@ def read_text(text: str, *, near: Position | None = None) -> Warrant:
     """
     if len(text) > MAX_FILE_BYTES:
         raise _too_long()
-    text = text.replace("\ufeff", "").rstrip("\x1a\x00")
+    # Byte-order marks, padding, terminal colours and a code fence all come along with copied text.
+    text = re.sub(r"(?m)[\ufeff\x00\x1a]|\x1b\[[\d;]{0,12}m|^```\w{0,12}$", "", re.sub("\r\n?", "\n", text))
     if not text.strip():
         raise InputError("There is no text to read. Paste the part of the warrant that gives its coordinates.")
-    if re.match(r'\s*+(?:\[\s*+)?\{\s*+"', text):
+    if re.match(r'\s*+(?:\[\s*+)?\{\s*+"', text) or re.search(r'"coordinates" ?:\s*+\[', text):
         return read_features(geojson_features(text), near)
     if re.match(r"\s*+<(?:\?xml|!--|!DOCTYPE|(?:\w+:)?kml|Document|Placemark)", text):
         return read_features(kml_features(text), near)
@@ -44,6 +40,8 @@ def read_text(text: str, *, near: Position | None = None) -> Warrant:
         return warrant
     if len(text) > MAX_CHARACTERS:
         raise _too_long()
+    if len(re.findall(r"\d+(?:\.\d+)?", text)) > _MOST_NUMBERS:
+        raise InputError(f"The text is over the limit of {_MOST_NUMBERS:,} numbers. Keep only the part with the areas.")
     return read_prose(text, near)
 
 
@@ -55,32 +53,17 @@ def read_file(name: str, data: bytes, *, near: Position | None = None) -> Warran
         for signature, kind in _DOCUMENTS.items():
             if data.lstrip().startswith(signature):
                 raise InputError(f"{kind} cannot be read here. Open it, copy the wording, and paste the text.")
-        text = _decode(unzip_kml(data) if data.startswith(b"PK\x03\x04") else data)
-        if re.search(r"[\x00-\x08]", text.rstrip("\x00")):
+        text, guessed = decode(unzip_kml(data) if data.startswith(b"PK\x03\x04") else data)
+        if len(re.findall(r"[\x00-\x08]", start := text.rstrip("\x00")[:2000])) > len(start) / 50:
             raise InputError("This is not text. Paste the wording, or upload GeoJSON, KML, KMZ or CSV.")
-        return read_text(text, near=near)
+        warrant = read_text(text, near=near)
+    if guessed and not all(area.name.isascii() for area in warrant.areas):
+        message = f"The file was read as {guessed}. If the areas' names look wrong, correct them or save it as UTF-8."
+        return Warrant(warrant.areas, (*warrant.notices, Notice("assumed_encoding", message)))
+    return warrant
 
 
 def _too_long() -> InputError:
     return InputError(
         f"The text is over the limit of {MAX_CHARACTERS:,} characters. Keep only the part with the areas."
     )
-
-
-def _decode(data: bytes) -> str:
-    for mark, encoding in _MARKS.items():
-        if data.startswith(mark):
-            return data.decode(encoding, "replace")
-    for start, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
-        if data[start:400:2].count(0) > len(data[:400]) / 3:
-            return data.decode(encoding, "replace")
-    declared = re.match(rb"\s*<\?xml[^>]{0,60}encoding=[\"']([\w-]{1,20})", data)
-    for encoding in ("utf-8", *([declared[1].decode()] if declared else [])):
-        try:
-            return data.decode(encoding)
-        except (UnicodeError, LookupError):
-            continue
-    # Too little of a warrant lies outside ASCII to guess from statistics. Its degree and minus signs tell more.
-    if sign := re.search(rb"\d([\xb0\xba\xa1\xbc\xf8])", data):
-        return data.decode(_DEGREE_SIGNS[sign[1]], "replace")
-    return data.decode("mac-roman" if re.search(rb"[\xd0\xd1]\d", data) else "cp1252", "replace")

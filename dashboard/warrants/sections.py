@@ -19,7 +19,7 @@ _HEADING = re.compile(
     re.IGNORECASE | re.MULTILINE,
 )
 _IN_PASSING = re.compile(
-    r"(?:\((?:the )?\"?|(?:hereinafter|hereafter|same as|(?:north|south|east|west) of|near),? \"?)$", re.I
+    r"(?:\((?:the )?\"?|(?:hereinafter|hereafter|same (?:\w+ )?as|(?:north|south|east|west) of|near),? \"?)$", re.I
 )
 _JOINED = re.compile(r",? ?(?:and|&|or)? ?", re.IGNORECASE)
 
@@ -40,7 +40,7 @@ def find_sections(text: str) -> list[Section]:
     start, heading_end, name = 0, 0, ""
     keys: tuple[str, ...] = ()
     for match in _HEADING.finditer(text):
-        if _IN_PASSING.search(text[max(0, match.start() - 20) : match.start()]):
+        if _IN_PASSING.search(text[max(0, match.start() - 30) : match.start()]):
             continue
         if keys and _JOINED.fullmatch(text, heading_end, match.start()):
             keys = tuple(dict.fromkeys(keys + _keys(match)))
@@ -50,6 +50,13 @@ def find_sections(text: str) -> list[Section]:
             start, keys, name = cut, _keys(match), "" if match["every"] else " ".join(match[0].split())
         heading_end = match.end()
     return [*sections, Section(start, len(text), keys, name)]
+
+
+def same_area_as(text: str) -> str:
+    """The key of the heading in “the same area as Location 1”, or ""."""
+    same = re.search(r"\bsame\s(?:(?:area|location|coordinates)\s)?as\s", text, re.IGNORECASE)
+    heading = same and _HEADING.match(text, same.end())
+    return _keys(heading)[0] if heading and heading["key"] else ""
 
 
 def _sentence_start(text: str, earliest: int, heading: int) -> int:

@@ -9,13 +9,14 @@ from itertools import islice
 from dashboard.notices import Notice
 from dashboard.warrants.areas import check_count, finish, naming, tidy_name
 from dashboard.warrants.cleaning import plain_signs, quote
-from dashboard.warrants.fields import build_area, field_name, read_radius, read_windows
+from dashboard.warrants.fields import build_area, exact, field_name, read_radius, read_windows
 from dashboard.warrants.model import Area, TimeWindow, Warrant
 from dashboard.warrants.positions import parse_positions
 from estimators import InputError
 from estimators.fences import MAX_CORNERS, Position
 
 _TITLE_ROWS = 20
+_MOST_COLUMNS = 200
 _MOST_ROWS = 4 * MAX_CORNERS
 _CORNER_NAME = re.compile(
     r"(?:point|corner|vertex|pt|p)?\W{0,2}(?:\d+|[a-z])?|[ns][ew]|.*corner.*|(?:nor|sou)th.?(?:ea|we)st", re.I
@@ -44,7 +45,7 @@ def read_table(text: str, near: Position | None) -> Warrant | None:
             notices += said
         label = fields.get("area", "")
         name = tidy_name(fields.get("name", "").removeprefix("'"))
-        if len({row.get("name") for _, row in group} - {None}) > 1:
+        if _CORNER_NAME.fullmatch(name) and len({_key(row, "name") for _, row in group} - {""}) > 1:
             name = ""
         name = name or tidy_name(f"Area {label}" if label.isdigit() else label) or f"Area {len(areas) + 1}"
         with naming(f"Line {number}"):
@@ -60,7 +61,7 @@ def _split(text: str) -> tuple[list[_Row], list[Notice]] | None:
         try:
             above: list[str] = []
             for cells in islice(reader, _TITLE_ROWS):
-                header = [field_name(cell) for cell in cells]
+                header = [field_name(cell) for cell in cells[:_MOST_COLUMNS]]
                 if _is_header(header):
                     break
                 above += cells
@@ -92,15 +93,16 @@ def _rows(header: list[str], lines: list[tuple[int, list[str]]]) -> tuple[list[_
     rows, notices = [], []
     for line, cells in lines:
         row = {key: cell.strip() for key, cell in zip(header, cells, strict=False) if key and cell.strip()}
-        if [field_name(cell) for cell in cells] == header:
+        if all(field_name(cell) == key for key, cell in row.items()) and row:
             continue
         if "".join(cells[len(header) :]).strip():
             raise InputError(
                 f"Line {line} has more cells than the header. Put quotation marks round a cell with a comma."
             )
-        if not re.search(r"\d", "".join(row.get(key, "") for key in ("lat", "lon", "lon west", "coordinates"))):
+        place = "".join(row.get(key, "") for key in ("lat", "lon", "lon west", "coordinates"))
+        if not re.search(r"\d", place) or cells[0].strip(" :").lower() in ("total", "totals", "grand total"):
             notices.append(
-                Notice("unread_area", f"Line {line} has no coordinates and was left out: {quote(' '.join(cells))}.")
+                Notice("unread_area", f"Line {line} gives no place and was left out: {quote(' '.join(cells))}.")
             )
         else:
             rows.append((line, row))
@@ -109,9 +111,9 @@ def _rows(header: list[str], lines: list[tuple[int, list[str]]]) -> tuple[list[_
 
 def _groups(rows: list[_Row]) -> list[list[_Row]]:
     """A row with a radius is an area. Other rows are corners, gathered by their area or name."""
-    names = [row.get("name", "") for _, row in rows]
+    names = [_key(row, "name") for _, row in rows]
     names_are_areas = len(set(names)) < len(names) and not all(map(_CORNER_NAME.fullmatch, names))
-    labels = [row["area"] for _, row in rows if "area" in row]
+    labels = [_key(row, "area") for _, row in rows if "area" in row]
     labels_are_areas = len(set(labels)) < len(rows)
     groups: dict[object, list[_Row]] = {}
     key: object = None
@@ -122,10 +124,21 @@ def _groups(rows: list[_Row]) -> list[list[_Row]]:
             groups[line] = [(line, row)]
             key = ("after", line)
             continue
-        if label := (labels_are_areas and row.get("area")) or ((names_are_areas or "shape" in row) and row.get("name")):
+        if label := (labels_are_areas and _key(row, "area")) or (names_are_areas and _key(row, "name")):
             key = label
         groups.setdefault(key, []).append((line, row))
     return list(groups.values())
+
+
+def _key(row: dict[str, str], column: str) -> str:
+    """A label without the differences that come of typing it again."""
+    return plain_signs(row.get(column, "")).casefold().rstrip(".")
+
+
+def _signed_decimal(cell: str) -> str:
+    """A spreadsheet may show a coordinate as 40, 4.06E+01, (74.108) or 74.108-."""
+    cell = re.sub(r"^\((\d+[.,]\d+)\)$|^(\d+[.,]\d+)-$", r"-\1\2", cell)
+    return exact(float(cell), 1) if re.fullmatch(r"[-+]?\d{1,3}(?:(?:\.\d+)?[eE][-+]\d\d?)?", cell) else cell
 
 
 def _positions(row: dict[str, str]) -> list[Position]:
@@ -136,8 +149,7 @@ def _positions(row: dict[str, str]) -> list[Position]:
         raise InputError(f"The {'longitude' if lat else 'latitude'} is missing. Fill it in, or remove the row.")
     if "lon west" in row and not lon.upper().endswith("W"):
         lon += " W"
-    lat, lon = (f"{cell}.0" if re.fullmatch(r"[-+]?\d+", cell) else cell for cell in (lat, lon))
-    lat, lon = (re.sub(r"^\((\d+[.,]\d+)\)$|^(\d+[.,]\d+)-$", r"-\1\2", cell) for cell in (lat, lon))
+    lat, lon = _signed_decimal(lat), _signed_decimal(lon)
     if len(found := parse_positions(f"Latitude: {lat}; Longitude: {lon}")) != 1:
         raise InputError(f"{quote(f'{lat}, {lon}')} is not a latitude and longitude, such as 40.627, -74.108.")
     return found

@@ -88,6 +88,8 @@ def find_windows(text: str, dates: tuple[date, ...] = (), zone: str = "") -> tup
             continue
         if first.form == last.form == "bare" and not _looks_timed(text, first, last, opening or closing):
             continue
+        if found and opening in used and _says_next_day(text, found[-1], first, last):
+            opening = Days(first.start, first.start, (found[-1].window.start.date() + _DAY,))
         used += [day for day in (opening, closing) if day]
         windows = _windows(first, last, opening, closing, dates, zone, text[first.start : last.end], notices)
         found += [Timed(first.start, last.end, window) for window in windows]
@@ -131,6 +133,17 @@ def _are_joined(text: str, first: Clock, last: Clock) -> bool:
         return link["word"].lower() != "and" or "between" in before or "from" in before
     # A table's start and end columns have nothing between them.
     return first.form != "bare" and last.form != "bare" and bool(re.fullmatch(r"[ |~T]+|/~+T", gap))
+
+
+def _says_next_day(text: str, previous: Timed, first: Clock, last: Clock) -> bool:
+    """Whether “the next day” moves this window, and is not just the end of a window across midnight."""
+    next_day = r"\b(?:next|following)\s(?:day|morning|afternoon|evening)"
+    before = re.search(
+        rf"[;.]\s+the\s{next_day}|\b(?:and|then|again)\s.{{0,20}}{next_day}", text[previous.end : first.start], re.I
+    )
+    after = re.match(rf"\s(?:on\s)?the\s{next_day}", text[last.end :][:40], re.IGNORECASE)
+    start, end = _times_of_day(first, last)
+    return bool(before or (after and start < end))
 
 
 def _looks_timed(text: str, first: Clock, last: Clock, days: Days | None) -> bool:

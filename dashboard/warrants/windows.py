@@ -25,6 +25,9 @@ _OFFSET_HOURS = {
     "BST": 1,
     "CET": 1,
     "CEST": 2,
+    "JST": 9,
+    "AEST": 10,
+    "AEDT": 11,
 }
 ZONE_LABELS = (*_OFFSET_HOURS, *(f"{region}T" for region in _REGIONS))
 

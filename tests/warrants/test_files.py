@@ -62,6 +62,9 @@ def test_encodings(encoding):
 @pytest.mark.parametrize(
     ("text", "areas"),
     [
+        ("\r".join(f'"{lat}","{lon}"' for lat, lon in BOX), [BOX]),
+        ("```csv\nlat,lon,radius_m\n4.0627E+01,(74.108),1.5E+02\n```", [(*SITE, 150)]),
+        ("lat;lon;radius_m\n40,627;-74,108;1.500,5", [(*SITE, 1500.5)]),
         ("lon,lat\n" + "\n".join(f"{lon},{lat}" for lon, lat in RING), [BOX]),
         ("Name\tLatitude\tLongitude\n" + "\n".join(f"P{n}\t{a}\t{b}" for n, (a, b) in enumerate(BOX)), [BOX]),
         ("Exhibit 4\n\nLAT;LONG;Radius (ft)\n40,627;-74,108;500\n;;\n", [(*SITE, 152.4)]),
@@ -75,6 +78,16 @@ def test_encodings(encoding):
 def test_tables(text, areas):
     warrant = read_text(text)
     assert (outlines(warrant), codes(warrant)) == (areas, [])
+
+
+def test_a_totals_row_is_no_area():
+    warrant = read_text("Name,Lat,Lon,Radius m\nBank,40.627,-74.108,50\nTotal,40.627,-74.108,50")
+    assert (outlines(warrant), codes(warrant)) == ([(*SITE, 50)], ["unread_area"])
+
+
+def test_a_guessed_code_page_is_reported_where_it_matters():
+    warrant = read_file("areas.csv", "name,lat,lon,radius_m\nCafé,40.627,-74.108,50".encode("cp1252"))
+    assert (warrant.areas[0].name, codes(warrant)) == ("Café", ["assumed_encoding"])
 
 
 def test_a_table_with_times():

@@ -7,19 +7,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from dashboard.warrants import (
-    Area,
-    TimeWindow,
-    Warrant,
-    as_csv,
-    as_geojson,
-    as_kml,
-    as_wording,
-    from_rows,
-    read_file,
-    read_text,
-    to_rows,
-)
+from dashboard import warrants
+from dashboard.warrants import Area, TimeWindow, Warrant
 from dashboard.warrants.areas import tidy_name
 from estimators import Circle, InputError, PolygonFence, RegularPolygon, Sector, ShapedFence
 
@@ -62,13 +51,15 @@ AREAS = st.lists(
 
 
 def in_feet(areas):
-    return as_wording(areas, "feet")
+    return warrants.as_wording(areas, "feet")
 
 
-@pytest.mark.parametrize("export", [as_wording, in_feet, as_geojson, as_kml, as_csv])
+@pytest.mark.parametrize(
+    "export", [warrants.as_wording, in_feet, warrants.as_geojson, warrants.as_kml, warrants.as_csv]
+)
 @given(areas=AREAS)
 def test_exports(export, areas):
-    read = read_file("export", export(areas).encode()).areas
+    read = warrants.read_file("export", export(areas).encode()).areas
     for back, area in zip(read, areas, strict=True):
         assert (back.name, back.windows) == (area.name, area.windows)
         if isinstance(area.fence, ShapedFence):
@@ -81,15 +72,15 @@ def test_exports(export, areas):
 @given(areas=AREAS, lat=st.floats(-89, 89), lon=st.floats(-180, 180), radius=st.floats(0.01, 100_000))
 def test_rows_lose_nothing(areas, lat, lon, radius):
     areas = (*areas, Area("Unrounded", ShapedFence(round(lat, 20), round(lon, 20), radius)))
-    rows = to_rows(Warrant(areas))
+    rows = warrants.to_rows(Warrant(areas))
     assert all(isinstance(cell, str) for row in rows for cell in row.values())
-    assert from_rows(rows).areas == areas
+    assert warrants.from_rows(rows).areas == areas
 
 
 @given(radius=st.floats(0.5, 100_000), units=st.sampled_from(["metres", "feet"]))
 def test_wording_never_rounds_a_radius_up(radius, units):
-    text = as_wording([Area("Bank", ShapedFence(40.627, -74.108, radius))], units)
-    assert radius - 2e-4 < read_text(text).areas[0].fence.radius_m <= radius * (1 + 1e-12)
+    text = warrants.as_wording([Area("Bank", ShapedFence(40.627, -74.108, radius))], units)
+    assert radius - 2e-4 < warrants.read_text(text).areas[0].fence.radius_m <= radius * (1 + 1e-12)
 
 
 def split(value, letters):
@@ -131,8 +122,8 @@ def test_notations(notation, ring, size, unit):
     text = f"Location 1: a radius of {size / 10} {unit} around {write(*ring[0])}.\nLocation 2:\n{corners}"
     if notation == "signs" and any(abs(lat - lon) < 0.05 for lat, lon in ring):
         with pytest.raises(InputError, match="two latitudes"):
-            read_text(text)
+            warrants.read_text(text)
         return
-    circle, polygon = (area.fence for area in read_text(text).areas)
+    circle, polygon = (area.fence for area in warrants.read_text(text).areas)
     assert (*circle.centre, circle.radius_m) == pytest.approx((*ring[0], size / 10 * METRES[unit]), abs=1e-9)
     assert sum(polygon.corners, ()) == pytest.approx(sum(ring, ()), abs=1e-9)

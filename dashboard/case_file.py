@@ -91,14 +91,15 @@ def read_case(data: bytes) -> SavedCase:
 def require_same_layer(case: Case, dataset: Dataset) -> None:
     """Refuse a layer that is not the one that the case was saved on. Another name for the same data is fine."""
     saved, found = case.layer, dataset.identity
+    choices = ", ".join(f"{name}: {value}" for name, value in saved.options)
+    read_with = f" It was read with {choices}." if choices else ""
     if saved.sha256 != found.sha256:
         raise InputError(
             f"The layer is different. The case needs {saved.name} (SHA-256 {saved.sha256[:12]}…), but this is "
-            f"{found.name} (SHA-256 {found.sha256[:12]}…). Load the same file that it was saved with."
+            f"{found.name} (SHA-256 {found.sha256[:12]}…). Load the same file that it was saved with.{read_with}"
         )
     if saved.options != found.options:
-        choices = ", ".join(f"{name}: {value}" for name, value in saved.options) or "none"
-        raise InputError(f"The layer was read differently when the case was saved. The choices then were {choices}.")
+        raise InputError(f"The layer was read differently for the case.{read_with or ' No guess was changed then.'}")
     dataset.realisation(case.count)
 
 

@@ -36,7 +36,9 @@ def make_exhibit(assessment: Assessment, progress: Progress = no_progress) -> Ex
     progress(0.95, "Setting the pages")
     # Text goes in as data, never as part of the template, and only the bundled fonts are used.
     inputs = {"blocks": json.dumps(content), "case": write_case(as_filed(assessment.case)).decode()}
-    compiler = typst.Compiler(_TEMPLATE, font_paths=[str(FONT.parent)], ignore_system_fonts=True, sys_inputs=inputs)
+    compiler = typst.Compiler(
+        str(_TEMPLATE), font_paths=[str(FONT.parent)], ignore_system_fonts=True, sys_inputs=inputs
+    )
     pdf = compiler.compile(format="pdf", pdf_standards=["ua-1"], timestamp=0)
     assert isinstance(pdf, bytes)
     return Exhibit(pdf, glyphs.notices, compiler)

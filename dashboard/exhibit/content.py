@@ -57,17 +57,17 @@ def _page_one(assessment: Assessment, glyphs: Glyphs) -> Iterator[Block]:
         yield _text("caption", "\n".join([*lines[: _CAPTION_LINES - 1], " ".join(lines[_CAPTION_LINES - 1 :])]).strip())
     yield {"kind": "title"}
     notices = assessment.notices
-    # The map gives up height to the text, so that page one stays one page.
+    # A guess at the height that the text takes, so that the map is drawn in about the shape it will fill.
     spent_in = 0.19 * (min(len(lines), _CAPTION_LINES) + len(case.caption) // 100) + 0.35 * len(
         notices[:_WARNINGS_ON_PAGE_ONE]
     )
     if count == 1:
-        yield from _finding(assessment, 0, glyphs, max(4.7 - spent_in, 2.0))
+        yield from _finding(assessment, 0, glyphs, max(4.9 - spent_in, 2.0))
     else:
         yield _text("answer", findings.together(assessment))
         fullest = max(range(count), key=lambda index: assessment.areas[index].proposal.tally.people or 0)
         yield _map(
-            assessment, fullest, glyphs, max(4.9 - spent_in - 0.15 * min(count, _AREAS_ON_PAGE_ONE), 2.0), whole=True
+            assessment, fullest, glyphs, max(5.9 - spent_in - 0.25 * min(count, _AREAS_ON_PAGE_ONE), 2.0), whole=True
         )
         summary = tables.with_narrower(assessment, [adopted(assessment, index) for index in range(count)])
         yield _table(summary._replace(rows=summary.rows[:_AREAS_ON_PAGE_ONE]))
@@ -108,7 +108,7 @@ def _map(assessment: Assessment, index: int, glyphs: Glyphs, height_in: float, *
         drawing.keys = [replace(key, text=key.text.partition(":")[0]) for key in drawing.keys]
     svg = map_svg(drawing, assessment.dataset, assessment.areas[index].layer, assessment.case.units, glyphs, height_in)
     return {
-        "kind": "figure",
+        "kind": "map",
         "svg": svg,
         "text": "Map of the proposal, dashed, and the narrower fence, solid, over the population density.",
     }
@@ -119,7 +119,8 @@ def _area_pages(assessment: Assessment, index: int, glyphs: Glyphs) -> Iterator[
     if len(assessment.areas) > 1:
         yield {"kind": "page"}
         yield _text("heading", area.area.name)
-        yield from _finding(assessment, index, glyphs, 3.6)
+        yield from _finding(assessment, index, glyphs, 4.9)
+        yield {"kind": "page"}
     if area.study:
         plot = scatter_plot(assessment, area, area.study)
         yield _text("heading", "Would a perimeter of this size exceed the limit elsewhere nearby?")
@@ -181,7 +182,9 @@ def _reproduction(assessment: Assessment) -> Iterator[Block]:
     if name == "nyc":
         first = "The layer comes with the program."
     elif name.startswith("census:"):
-        first = f"First get the layer with: geofence-audit census {name[7:9]} {name[9:]}."
+        year = dict(case.layer.options).get("jobs_year")
+        flag = f" --jobs-year {year}" if year else ""
+        first = f"First get the layer with: geofence-audit census {name[7:9]} {name[9:]}{flag}."
     else:
         first = f"Put the layer's file, {name}, in the same folder."
     yield _text(

@@ -50,6 +50,9 @@
     text(size: 10pt, list(..item.items))
   } else if item.kind == "figure" {
     figure(image(bytes(item.svg), format: "svg", width: 100%, alt: item.text))
+  } else if item.kind == "map" {
+    // The map takes whatever height the text leaves, so a finding always fits its page.
+    block(height: 1fr, figure(image(bytes(item.svg), format: "svg", width: 100%, height: 100%, fit: "contain", alt: item.text)))
   } else if item.kind == "table" {
     let others = item.header.len() - 1
     block(breakable: item.rows.len() > 8, table(

@@ -48,5 +48,10 @@ def _warm_up() -> None:
 
     dataset = options.current.dataset or new_york()
     assess(Case(dataset.identity, *dataset.start), dataset)
+    # Compiling the walkers takes seconds the first time, which a class should not wait for.
+    if options.current.shared:
+        from dashboard.classroom.walkers import BEHAVIOURS, LIMITS, played_round
+
+        played_round(next(iter(BEHAVIOURS)), LIMITS[0])
     # What is loaded by now stays for good; freezing it keeps later collections short.
     gc.freeze()

@@ -12,7 +12,16 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 ROOT = Path(__file__).resolve().parents[2]
-FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+FLAGS = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-gpu",
+    "--disable-quic",
+    "--disable-webgl",
+    "--disable-webgl2",
+    # A stray request is recorded and fails its test; this keeps it from also leaving the machine.
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+]
 
 
 @dataclass
@@ -36,14 +45,13 @@ def launch(driver, path, *flags):
 def running_server(folder, *arguments, env=None, command=(sys.executable, "-m", "dashboard"), cwd=ROOT):
     """Runs `serve` on a free port, with its log and cache in the folder."""
     log, cache = folder / "server.log", folder / "cache"
-    # Port 9 on loopback refuses at once, so no test can reach the Census Bureau by oversight.
-    settings = {"GEOFENCE_AUDIT_CACHE": str(cache), "GEOFENCE_AUDIT_CENSUS_URL": "http://127.0.0.1:9", **(env or {})}
+    settings = {"GEOFENCE_AUDIT_CACHE": str(cache), **(env or {})}
     with log.open("wb") as output:
         words = [*map(str, command), "serve", "--port", "0", "--no-browser", *map(str, arguments)]
         process = subprocess.Popen(words, stdout=output, stderr=output, cwd=cwd, env=os.environ | settings)
     try:
         deadline = time.monotonic() + 120
-        while not (address := re.search(r"http://[\d.]+:\d+", log.read_text(errors="replace"))):
+        while not (address := re.search(r"http://127[\d.]+:\d+", log.read_text(errors="replace"))):
             assert process.poll() is None and time.monotonic() < deadline, log.read_text(errors="replace")
             time.sleep(0.01)
         yield Server(address[0], log, cache, process)
@@ -55,7 +63,7 @@ def running_server(folder, *arguments, env=None, command=(sys.executable, "-m", 
             process.kill()
 
 
-def open_page(browser, url, **context):
+def open_page(browser, url, on_message=None, **context):
     """A new visitor's page. It records every request, those to other hosts, and script errors."""
     page = browser.new_context(**{"viewport": {"width": 1366, "height": 768}, **context}).new_page()
     page.set_default_timeout(60_000)
@@ -68,6 +76,8 @@ def open_page(browser, url, **context):
 
     page.context.on("request", record)
     page.on("websocket", record)
+    if on_message:
+        page.on("websocket", lambda socket: socket.on("framereceived", lambda payload: on_message(payload)))
     page.on("pageerror", lambda error: page.script_errors.append(str(error)))
     page.goto(url)
     page.locator("h1").first.wait_for(state="attached")

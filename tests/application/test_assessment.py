@@ -1,0 +1,165 @@
+import math
+
+import numpy as np
+import pytest
+import shapely
+from scipy import stats
+
+from dashboard.assessment.groups import group_shares
+from dashboard.assessment.narrower import adopted, narrowed_areas, offers
+from dashboard.assessment.sensitivity import sensitivity
+from dashboard.assessment.variation import curve, sampling
+from dashboard.layers.bundled import new_york
+from dashboard.report import findings
+from dashboard.warrants import as_csv, as_geojson, as_kml, as_wording, read_file
+from estimators.fences import measure_fence
+from tests.application.cases import EVEN, TWO_AREAS, assessed, codes
+from tests.synthetic import at, in_degrees, patchy, town
+
+IN_CIRCLE = math.pi * 150**2 / 100
+
+
+def radius_for(people):
+    return math.sqrt(people * 100 / math.pi)
+
+
+def test_even_ground_gives_the_figures_of_geometry():
+    assessment = assessed()
+    (area,) = assessment.areas
+    assert area.proposal.tally.expected == pytest.approx(IN_CIRCLE, rel=1e-5)
+    assert [one.measured.fence.radius_m for one in area.estimates.values()] == pytest.approx(
+        [radius_for(50)] * 3, rel=1e-5
+    )
+    assert area.adaptive.measured.tally.p_over_k == pytest.approx(stats.poisson.sf(50, 50), rel=1e-4)
+    n = round(math.pi * 1500**2 / 100)
+    assert area.estimates["window"].p_over_k_window_model == pytest.approx(stats.binom.sf(50, n, 50 / n), rel=1e-3)
+    assert (area.study.p_expansion, len(area.study.ground.lat) >= 2500) == (1, True)
+    assert (
+        findings.headline(assessment, area)
+        == "A 150 m circle here takes in about 710 residents, 14 times the limit of 50."
+    )
+    assert codes(assessment) == set()
+
+
+def test_confidence_and_device_share_reach_every_figure_and_are_stated():
+    assessment = assessed(confidence=0.95, device_share=0.25, radius_m=75)
+    (area,) = assessment.areas
+    optimal = radius_for(39.8487 / 0.25)
+    assert [one.measured.fence.radius_m for one in area.estimates.values()] == pytest.approx([optimal] * 3, rel=1e-5)
+    assert area.adaptive.measured.tally.p_over_k == pytest.approx(0.05, rel=1e-3)
+    assert area.study.p_expansion_band == pytest.approx((87.5 - optimal) / 25, rel=1e-3)
+    assert offers(assessment, 0)[0].measured.fence.radius_m == math.floor(optimal * 10) / 10
+    assert "on average, but not with 95% confidence" in findings.headline(assessment, area)
+    assert "95% confidence" in findings.basis(assessment) and "25%" in findings.basis(assessment)
+
+
+def test_an_empty_park_is_zero_and_only_the_focal_estimator_fails():
+    people = EVEN.copy()
+    people[18:22, 18:22] = 0
+    assessment = assessed(town(people), estimator="focal")
+    (area,) = assessment.areas
+    assert findings.headline(assessment, area) == "A 150 m circle here takes in no residents, within the limit of 50."
+    assert "density at the site is zero" in area.adaptive.missing
+    assert area.estimates["lambda"].measured.fence.radius_m > 200
+
+
+def test_the_edge_gives_a_lower_bound_and_beyond_it_gives_no_number():
+    edge, beyond = assessed(site=at(2000, 0)), assessed(site=at(90_000, 0))
+    assert edge.areas[0].proposal.tally.people == pytest.approx(IN_CIRCLE / 2, rel=1e-3)
+    assert "where the layer has data" in findings.headline(edge, edge.areas[0])
+    (area,) = beyond.areas
+    assert (area.proposal.tally.expected, area.adaptive.measured, area.study) == (None, None, None)
+    assert "beyond_coverage" in codes(edge) & codes(beyond)
+
+
+def test_a_limit_above_the_population_is_explained():
+    (area,) = assessed(k=1_000_000).areas
+    assert area.adaptive.missing == "No radius exceeds the limit: the layer holds only 160,000 in all."
+    assert (area.study.p_expansion, area.study.p_expansion_any_radius) == (0, None)
+
+
+def test_units_much_larger_than_the_perimeter_are_warned_of():
+    assert "coarse_layer" in codes(assessed(town(np.full((5, 5), 1000.0), size=1000)))
+
+
+def test_overlapping_areas_count_once_and_a_polygon_takes_the_radius_of_equal_area():
+    assessment = assessed(warrant=TWO_AREAS, location_error_m=20)
+    circle, square = assessment.areas
+    assert assessment.together.people == pytest.approx(900 + IN_CIRCLE / 2, rel=1e-4)
+    assert (square.study.radius_m, square.study.by_equal_area) == (pytest.approx(300 / math.sqrt(math.pi)), True)
+    assert circle.error_zone.people == pytest.approx(math.pi * 170**2 / 100, rel=1e-4)
+    assert square.error_zone.people == pytest.approx((300**2 + 4 * 300 * 20 + math.pi * 20**2) / 100, rel=1e-4)
+
+
+def test_a_boundary_is_the_study_area():
+    case = assessed().case.with_boundary(in_degrees(shapely.box(500, 500, 1500, 1000)))
+    ground = assessed(study="boundary", boundary_wkt=case.boundary_wkt).areas[0].study.ground
+    assert (ground.area_m2, ground.people) == pytest.approx((500_000, 5000), rel=1e-4)
+
+
+def test_groups_inside_stand_beside_the_study_areas():
+    children = np.full((40, 40), 10.0)
+    children[18:22, 18:22] = 60
+    (group,) = group_shares(assessed(town(EVEN, groups=["children"], children=children), study="all"), 0)
+    assert (group.share, group.study_share) == pytest.approx((0.6, children.sum() / EVEN.sum()), rel=1e-5)
+
+
+def test_the_emptiest_other_realisation_is_offered_and_all_are_sampled():
+    assessment = assessed(town(EVEN, noon=EVEN * 2, night=EVEN / 4), adopted=("realisation",))
+    offer = adopted(assessment, 0)
+    assert (offer.count, offer.measured.fence.radius_m) == ("night", math.floor(radius_for(200) * 10) / 10)
+    realised = sampling(assessment, 0).realised
+    assert [one.expected for one in realised] == pytest.approx(np.array([1, 2, 0.25]) * IN_CIRCLE, rel=1e-5)
+    assert [one.radius_m for one in realised] == pytest.approx([radius_for(n) for n in (50, 25, 200)], rel=1e-5)
+
+
+def test_a_fence_within_the_limit_gets_no_offers():
+    assert offers(assessed(radius_m=30), 0) == ()
+
+
+@pytest.mark.parametrize("units", ["metres", "feet"])
+@pytest.mark.parametrize("remedy", ["shrink", "move", "reshape"])
+def test_every_export_reads_back_to_a_fence_that_meets_the_limit(remedy, units):
+    dataset = town(patchy(6, 40))
+    areas, unmet = narrowed_areas(assessed(dataset, warrant=TWO_AREAS, adopted=(remedy,) * 2, units=units))
+    assert unmet == []
+    files = {
+        "a.txt": as_wording(areas, units),
+        "a.geojson": as_geojson(areas),
+        "a.kml": as_kml(areas),
+        "a.csv": as_csv(areas),
+    }
+    for name, text in files.items():
+        for written, read in zip(areas, read_file(name, text.encode()).areas, strict=True):
+            assert np.array(read.fence.ring()) == pytest.approx(np.array(written.fence.ring()), abs=1e-9), name
+            assert measure_fence(dataset.layer(), read.fence)[0] <= 50
+
+
+def test_the_curve_and_the_trials_follow_the_square_law():
+    assessment = assessed()
+    growth = curve(assessment, 0)
+    assert growth.expected == pytest.approx(math.pi * growth.radii_m**2 / 100, rel=1e-4)
+    trials = sensitivity(assessment, 0)
+    by_k = {trial.value: trial.adaptive.measured.fence.radius_m for trial in trials if trial.choice == "k"}
+    by_radius = {trial.value: trial.proposal.people for trial in trials if trial.choice == "radius"}
+    assert by_k == pytest.approx({k: radius_for(k) for k in (10, 25, 50, 100, 250)}, rel=1e-5)
+    assert by_radius == pytest.approx({r: math.pi * r**2 / 100 for r in (50, 100, 150, 200, 300)}, rel=1e-5)
+
+
+def test_a_smoothing_trial_equals_a_full_assessment_at_that_smoothing():
+    city = new_york()
+    trials = sensitivity(assessed(city, city.start), 0)
+    (trial,) = [trial for trial in trials if (trial.choice, trial.value) == ("smoothing", 60)]
+    (full,) = assessed(city, city.start, smooth_m=60).areas
+    assert trial.proposal.people == pytest.approx(full.proposal.tally.people, rel=2e-3)
+    assert trial.p_expansion == pytest.approx(full.study.p_expansion, abs=0.003)
+
+
+def test_results_kept_for_one_case_do_not_answer_another():
+    used = town(patchy(7, 40))
+    assessed(used)
+    for change in ({"k": 9}, {"shape_kind": "sector"}, {"weighting": "population"}, {"study_m": 700}, {"seed": 3}):
+        fresh = town(patchy(7, 40))
+        first, second = (assessed(dataset, **change).areas[0].study for dataset in (used, fresh))
+        assert first.p_expansion == second.p_expansion
+        assert first.scatter.density.tolist() == second.scatter.density.tolist()

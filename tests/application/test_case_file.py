@@ -1,0 +1,140 @@
+import json
+import math
+import shutil
+from dataclasses import fields, replace
+from pathlib import Path
+
+import pytest
+import shapely
+
+from dashboard.case import Case
+from dashboard.case_file import read_case, write_case
+from dashboard.layers.bundled import new_york
+from dashboard.layers.dataset import Identity
+from dashboard.notices import Notice
+from dashboard.warrants.model import Area
+from estimators import InputError, RegularPolygon, Sector, ShapedFence
+from tests.application.cases import EVEN, TWO_AREAS
+from tests.synthetic import GEOD, LAT, LON, write_town
+
+VERSION_1 = Path(__file__).with_name("case_version_1.json")
+"""Written by the first release. It must never be edited or regenerated."""
+
+EVERYTHING_CHANGED = Case(
+    Identity("town.csv", "a" * 64, (("crs", "EPSG:2263"),)),
+    lat=1.5,
+    lon=-2.25,
+    count="jobs",
+    smooth_m=0,
+    k=19,
+    confidence=0.9,
+    device_share=0.3,
+    estimator="focal",
+    shape_kind="sector",
+    angle_deg=45.5,
+    sides=5,
+    bearing_deg=10,
+    radius_m=149.9616,
+    study="boundary",
+    study_m=900,
+    boundary_wkt=shapely.box(0, 0, 1, 1).wkt,
+    weighting="population",
+    units="feet",
+    location_error_m=25,
+    warrant=replace(
+        TWO_AREAS,
+        areas=(
+            *TWO_AREAS.areas,
+            *(Area("“名”", ShapedFence(1, 2, 3, shape)) for shape in (Sector(30, 5), RegularPolygon(7))),
+        ),
+        notices=(Notice("time_zone", "A warning"),),
+    ),
+    use_warrant=True,
+    adopted=("move", "reshape"),
+    caption="Line one\n<b>two</b>",
+    seed=7,
+)
+
+
+def test_every_choice_survives_saving():
+    assert [field.name for field in fields(Case) if getattr(EVERYTHING_CHANGED, field.name) == field.default] == []
+    assert read_case(write_case(EVERYTHING_CHANGED)).case == EVERYTHING_CHANGED
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_a_case_saved_again_by_an_editor_still_opens(encoding):
+    case = replace(EVERYTHING_CHANGED, warrant=TWO_AREAS, caption="Café")
+    text = json.dumps(json.loads(write_case(case)), ensure_ascii=False, indent=4).replace("\n", "\r\n")
+    assert read_case(text.encode(encoding)).case == case
+
+
+def test_version_1_opens_whole_and_gives_the_right_figures(command):
+    case = read_case(VERSION_1.read_bytes()).case
+    assert (case.k, case.confidence, case.device_share, case.units, case.adopted) == (
+        19,
+        0.9,
+        0.5,
+        "feet",
+        ("reshape",),
+    )
+    assert [(area.name, len(area.windows)) for area in case.areas] == [("Area A", 1), ("Area B", 1)]
+    lots = new_york().geometry
+    distance = GEOD.inv([-74.108] * lots.units, [40.627] * lots.units, lots.lon.tolist(), lots.lat.tolist())[2]
+    residents = lots.columns["residents"][[metres <= 150 for metres in distance]].sum()
+    proposal = command("evaluate", "--case", VERSION_1, "--json")["areas"][0]["proposal"]
+    assert (proposal["expected"], proposal["area_m2"]) == pytest.approx((residents / 2, math.pi * 150**2))
+
+
+def damaged_copies(value):
+    """Every way to remove one part of a JSON value or put something of another kind in its place."""
+    for key in list(value) if isinstance(value, dict) else range(len(value)) if isinstance(value, list) else ():
+        for part in (None, "x", -1e308, 10**400, math.nan, [], {"a": 1}, True, "\ud800", *damaged_copies(value[key])):
+            copy = value.copy()
+            copy[key] = part
+            yield copy
+        copy = value.copy()
+        del copy[key]
+        yield copy
+
+
+def test_any_damage_is_refused_or_leaves_a_case_that_can_be_saved():
+    refused = 0
+    for content in damaged_copies(json.loads(write_case(EVERYTHING_CHANGED))):
+        try:
+            case = read_case(json.dumps(content).encode()).case
+        except InputError:
+            refused += 1
+        else:
+            assert read_case(write_case(case)).case == case
+            assert hash(case) == hash(replace(case))
+    assert refused > 500
+
+
+@pytest.mark.parametrize(
+    ("data", "cause"),
+    [
+        (write_case(EVERYTHING_CHANGED)[:200], "damaged"),
+        (b"", "damaged"),
+        (b"[" * 100_000, "damaged"),
+        (b'{"type": "FeatureCollection"}', "not a Geofence Audit case"),
+        (b'{"format": "geofence-audit-case", "format_version": 2}', "newer"),
+        (write_case(EVERYTHING_CHANGED).replace(b'"k": 19', b'"k": 0'), "damaged: The privacy limit"),
+    ],
+    ids=["cut", "empty", "nested", "geojson", "newer", "bad k"],
+)
+def test_a_file_that_cannot_be_opened_is_named_for_what_it_is(data, cause):
+    with pytest.raises(InputError, match=cause):
+        read_case(data)
+
+
+def test_a_case_gives_the_same_figures_elsewhere_and_notices_another_layer(command, refusal, tmp_path):
+    layer, case = write_town(tmp_path / "town.parquet", EVEN), tmp_path / "case.json"
+    first = command("evaluate", "--layer", layer, "--k", 7, "--site", f"{LAT}, {LON}", "--save-case", case, "--json")
+    assert str(tmp_path) not in case.read_text() and case.stat().st_size < 2000
+    (tmp_path / "sent").mkdir()
+    case = shutil.copy(case, tmp_path / "sent")
+    assert "town.parquet, is missing" in refusal("evaluate", "--case", case)
+    assert command("evaluate", "--case", case, "--layer", layer, "--json") == first
+    write_town(tmp_path / "sent" / "town.parquet", EVEN + 1)
+    assert "layer is different" in refusal("exhibit", case, "-o", tmp_path / "exhibit.pdf")
+    assert not (tmp_path / "exhibit.pdf").exists()

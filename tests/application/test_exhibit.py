@@ -1,0 +1,82 @@
+import io
+import os
+import re
+import subprocess
+import sys
+from dataclasses import replace
+
+import pytest
+from pypdf import PdfReader
+
+from dashboard.case_file import read_case
+from dashboard.exhibit import make_exhibit
+from dashboard.notices import Notice
+from tests.application.cases import EVEN, TWO_AREAS, assessed
+from tests.synthetic import LAT, LON, at, write_town
+
+MARKUP = '#read("a") *bold* $x$ <b> \\n @ref // {{7*7}}'
+
+
+def pages(pdf):
+    return [" ".join(page.extract_text().split()) for page in PdfReader(io.BytesIO(pdf)).pages]
+
+
+@pytest.fixture(scope="module")
+def exhibit():
+    return make_exhibit(assessed(caption=f"{MARKUP}\nŁódź 北"))
+
+
+def test_it_is_a_tagged_letter_size_pdf(exhibit):
+    reader = PdfReader(io.BytesIO(exhibit.pdf))
+    assert {tuple(page.mediabox[2:]) for page in reader.pages} == {(612, 792)}
+    assert reader.root_object["/MarkInfo"]["/Marked"].value and "/StructTreeRoot" in reader.root_object
+
+
+def test_page_one_stands_alone_and_the_rest_follows(exhibit):
+    first, *rest = pages(exhibit.pdf)
+    assert "A 150 m circle here takes in about 710 residents, 14 times the limit of 50." in first
+    assert "A 39.8 m circle would take in about 50 residents" in first
+    assert "not a legal standard" in first
+    for part in ("How the result moves", "The data", "Assumptions", "Warnings", "How to reproduce", "0" * 64):
+        assert part.replace(" ", "") in "".join(rest).replace(" ", "")
+    assert not re.search("lawful|reasonable|overbroad|constitutional", " ".join([first, *rest]), re.IGNORECASE)
+
+
+def test_a_caption_stays_text_and_a_missing_character_is_reported(exhibit):
+    assert f"{MARKUP} Łódź [U+5317]" in pages(exhibit.pdf)[0]
+    assert [(notice.code, "U+5317" in notice.message) for notice in exhibit.notices] == [("missing_glyph", True)]
+    assert exhibit.notices[0].message in " ".join(pages(exhibit.pdf))
+
+
+@pytest.mark.parametrize("areas", [TWO_AREAS.areas[:1], TWO_AREAS.areas * 3], ids=["one", "six"])
+def test_a_crowded_page_one_is_still_one_page(areas):
+    notices = tuple(Notice("outlying_corner", f"Warning {number}. " + "Some long words. " * 12) for number in range(4))
+    warrant = replace(
+        TWO_AREAS, areas=tuple(replace(area, name=f"$\\frac{{ {area.name}") for area in areas), notices=notices
+    )
+    caption = "IN THE MATTER OF A SEARCH OF RECORDS HELD BY A COMPANY\n" * 7
+    text = pages(make_exhibit(assessed(warrant=warrant, caption=caption, device_share=0.5, confidence=0.9)).pdf)
+    assert "listed at the end" in text[0]
+    assert all(f"Warning {number}." in " ".join(text[1:]) for number in range(4))
+
+
+def test_a_site_with_no_data_prints_its_explanation():
+    assert "cannot be counted" in pages(make_exhibit(assessed(site=at(50_000, 0))).pdf)[0]
+
+
+def test_a_warrant_that_was_set_aside_is_not_passed_on():
+    assessment = assessed()
+    exhibit = make_exhibit(replace(assessment, case=replace(assessment.case, warrant=TWO_AREAS)))
+    assert read_case(PdfReader(io.BytesIO(exhibit.pdf)).attachments["case.json"][0]).case == assessment.case
+
+
+def test_the_attached_case_gives_the_same_bytes_in_another_process(command, tmp_path):
+    layer, case = write_town(tmp_path / "town.parquet", EVEN), tmp_path / "case.json"
+    command("evaluate", "--layer", layer, "--k", 7, "--site", f"{LAT}, {LON}", "--save-case", case)
+    command("exhibit", case, "-o", tmp_path / "first.pdf")
+    case.write_bytes(PdfReader(tmp_path / "first.pdf").attachments["case.json"][0])
+    elsewhere = os.environ | {"TZ": "Asia/Tokyo", "PYTHONHASHSEED": "5"}
+    subprocess.run(
+        [sys.executable, "-m", "dashboard", "exhibit", case, "-o", tmp_path / "second.pdf"], check=True, env=elsewhere
+    )
+    assert (tmp_path / "first.pdf").read_bytes() == (tmp_path / "second.pdf").read_bytes()

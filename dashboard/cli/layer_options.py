@@ -19,6 +19,7 @@ _FLAGS = {
     "axes": ("ORDER", "as-written, or swapped if latitude and longitude have changed places"),
     "time-column": ("COLUMN", "the column that splits the rows into time slices, or none"),
     "decimal": ("MARK", "point or comma: which is the decimal mark in a count such as 1.234"),
+    "repeats": ("HOW", "once or each: how to count polygons that share a GEOID and a count"),
     "id-column": ("COLUMN", "the polygons' GEOID column"),
     "join-id-column": ("COLUMN", "the joined table's GEOID column"),
     "join-layer-name": ("NAME", "which file or sheet of the joined table to read"),

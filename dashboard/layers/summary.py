@@ -39,7 +39,7 @@ def summarise(dataset: Dataset, realisation: str | None = None, units: Units = "
     }
     kind, things = _KINDS[geometry.kind]
     if typical_m2 is None:
-        typical = f"A point, with {count.total / geometry.units:,.1f} {count.noun} on average"
+        typical = f"A point, with a count of {round(count.total / geometry.units, 1):,g} on average"
     else:
         side = format_length(float(f"{typical_m2**0.5:.2g}"), units)
         typical = f"{format_area(float(f'{typical_m2:.3g}'))}, like a square {side} across"

@@ -33,13 +33,12 @@ def read_areas(table: Table, rows: Rows, located: Located, plan: Plan, reading: 
     for name, per_m2 in plan.per_m2.items():
         values[name] = values[name] * per_m2 * ground_m2(polygons)
     unit_of_row, first_row = _units(polygons)
-    if ids is not None and not plan.per_m2:
-        values = _count_repeats_once(values, ids, polygons, None if slices is None else slices.of_row, reading)
-    if (
-        slices is None
-        and (stacked := len(polygons) - len(first_row))
-        and "repeated_units" not in {n.code for n in reading.notices}
-    ):
+    share = np.ones(len(polygons))
+    if ids is not None and values and not plan.per_m2:
+        rows_alike = pd.DataFrame({"id": ids, "slice": 0 if slices is None else slices.of_row, "unit": unit_of_row})
+        share = _share_of_repeats(rows_alike, next(iter(values.values())), polygons, reading)
+        values = {name: counts * share for name, counts in values.items()}
+    if slices is None and (stacked := int(pd.Index(unit_of_row[share == 1]).duplicated().sum())):
         reading.note(
             "overlapping_units",
             f"The same polygon is given again in {counted(stacked, 'row')}. Their people are added together, "
@@ -63,20 +62,22 @@ def _units(polygons: Any) -> tuple[Ints, Ints]:
     return unit_of_row, np.unique(unit_of_row, return_index=True)[1]
 
 
-def _count_repeats_once(
-    values: dict[str, Floats], ids: Any, polygons: Any, slice_of_row: Ints | None, reading: Reading
-) -> dict[str, Floats]:
-    """Rows with one GEOID and the same counts are copies of a unit, or its parts each with the whole count."""
-    same = pd.DataFrame(dict(enumerate([ids, *values.values(), *([] if slice_of_row is None else [slice_of_row])])))
-    repeated = np.flatnonzero(same.duplicated(keep=False) & (np.char.str_len(ids) >= 5))
-    if not len(repeated) or not values:
-        return values
-    group = same.iloc[repeated].groupby(list(same.columns), dropna=False, sort=False).ngroup().to_numpy()
-    area = ground_m2(polygons[repeated])
-    share = np.ones(len(ids))
-    share[repeated] = area / np.bincount(group, area)[group]
-    reading.note(
-        "repeated_units",
-        f"Rows that repeat a GEOID with the same counts were counted once ({counted(int(group.max()) + 1, 'GEOID')}).",
-    )
-    return {name: counts * share for name, counts in values.items()}
+def _share_of_repeats(rows: Any, counts: Floats, polygons: Any, reading: Reading) -> Floats:
+    """The share of its count that each row keeps.
+
+    Rows with one GEOID and one count may be copies of a unit, or its islands each carrying the whole count. They
+    may also be small units that only name the tract they lie in, and whose counts are their own.
+    """
+    share = np.ones(len(rows))
+    repeated = np.flatnonzero(rows.duplicated(["id", "slice"], keep=False) & (rows["id"] != "") & (counts > 0))
+    alike = rows.iloc[repeated].assign(count=counts[repeated]).groupby(["id", "slice"], sort=False)
+    if not len(repeated) or (alike["count"].nunique() > 1).any():
+        return share
+    is_clear = (alike["unit"].nunique() == 1).all() or alike.ngroups < rows["id"].nunique() / 4
+    question = "Some polygons share a GEOID and a count. Is that count for all of them once, or for each?"
+    if reading.settle("repeats", question, ("once", "each"), "once" if is_clear else None) == "once":
+        group, area = alike.ngroup().to_numpy(), ground_m2(polygons[repeated])
+        share[repeated] = area / np.bincount(group, area)[group]
+        many = counted(alike.ngroups, "GEOID")
+        reading.note("repeated_units", f"Rows that repeat a GEOID with the same count were counted once ({many}).")
+    return share

@@ -56,10 +56,11 @@ def clear_counts(table: Table) -> dict[str, str]:
     squeezed = {names.squeezed(name) for name in sample}
     if "hgeocode" in squeezed and "wgeocode" not in squeezed:
         nouns = {name: "resident workers" if noun == "jobs" else noun for name, noun in nouns.items()}
-    hourly = len(nouns) > 6
+    # In a run such as pop_00 to pop_23, 10 and 20 are hours and not years.
+    hourly = sum(bool(re.search(r"(?<!\d)\d\d?$", name)) for name in nouns) > 6
 
-    def rank(name: str) -> tuple[bool, int]:
-        return nouns[name] != "residents", 0 if hourly else -(names.year_of(name) or 9999)
+    def rank(name: str) -> tuple[bool, bool, int]:
+        return nouns[name] != "residents", bool(re.search(r"\d", name)), 0 if hourly else -(names.year_of(name) or 0)
 
     return {name: nouns[name] for name in sorted(nouns, key=rank)}
 

@@ -35,7 +35,9 @@ def id_column(table: Table, reading: Reading, option: str, *, required: bool) ->
             "A table is joined by GEOID, and one of the files has no column of GEOIDs. Export it with them."
         )
     whose = "the table's" if option.startswith("join") else "the polygons'"
-    return reading.settle(option, f"Which column holds {whose} GEOIDs?", offered, next(iter(named), None))
+    long_enough = [name for name in offered if _is_filled(sample[name], 10)]
+    guess = next(iter(named), long_enough[0] if len(long_enough) == 1 else None)
+    return reading.settle(option, f"Which column holds {whose} GEOIDs?", offered, guess)
 
 
 def read_geoids(column: Any) -> Any:

@@ -54,8 +54,8 @@ def _documents(text: str, progress: Progress) -> Iterator[Any]:
             document, at = decoder.raw_decode(text, at)
         except json.JSONDecodeError as error:
             raise InputError(
-                f"The JSON is broken at line {error.lineno:,}, column {error.colno:,}. It may be cut short: "
-                "download or export it again."
+                f"The JSON is broken at line {error.lineno:,}, column {error.colno:,}. It may be cut short, or have "
+                "other text in it: download or export it again."
             ) from None
         yield document
 

@@ -35,7 +35,7 @@ TIME_WORDS = _vocabulary(
 _NOUNS = {
     "residents": r"(?:tot|total)?(?:resident)?(?:pop|popn|population|poblacion|populacao)(?:tot|total)?"
     r"|residents?|inhabitants|habitantes|habitants|einwohner|bevolkerung",
-    "people": r"people|persons|occupants|headcount|personas|personnes|householdsize|hhsize",
+    "people": r"people|persons|occupants|headcount|personas|personnes",
     "jobs": r"jobs|employment|employees|emp",
     "resident workers": r"residentworkers",
     "workers": r"workers",
@@ -63,11 +63,11 @@ _CODE_ENDING = re.compile(r".*(?:id|idfq|fp|ce|fips|code|zip|area)\d*|intpt.*|zi
 
 PER_M2 = {"per-km2": 1e-6, "per-mi2": 1 / 1609.344**2, "per-hectare": 1e-4, "per-acre": 1 / 4046.8564224, "per-m2": 1.0}
 _DENSITY_UNITS = {
-    "per-km2": r"km ?2|sq(?:uare)? ?k(?:m|ilomet)|\bpd\b",
-    "per-mi2": r"\bmi(?:le)? ?2|sq(?:uare)? ?mi",
+    "per-km2": r"km 2\b|sq(?:uare)? ?k(?:m|ilomet)|\bpd\b",
+    "per-mi2": r"\bmi(?:le)? 2\b|sq(?:uare)? ?mi",
     "per-hectare": r"hectare|\bha\b|\bpph\b",
     "per-acre": r"acre",
-    "per-m2": r"\bm 2|sq(?:uare)? ?m(?:et|\b)",
+    "per-m2": r"\bm 2\b|sq(?:uare)? ?m(?:et|\b)",
 }
 
 
@@ -119,9 +119,9 @@ def noun_of(name: str) -> str | None:
         return "residents"
     if squeezed(name) in ("c000", "s000"):
         return "jobs"
-    if re.search(r"[%+<>]", name):
-        return None
     said = words(name)
+    if re.search(r"[%+<>]", name) or _is_serial_number(said):
+        return None
     numbers = [word for word in said if word.isdigit()]
     if len(numbers) > 1 or not all(len(n) == 4 or int(n) <= 30 or n in ("90", "100") for n in numbers):
         return None
@@ -157,12 +157,17 @@ def year_of(name: str) -> int | None:
 def could_be_count(name: str) -> bool:
     """False for ids, ZIP codes, areas, shares and the like."""
     said = words(name)
-    if "%" in name or _NEVER.intersection(said):
+    if "%" in name or _NEVER.intersection(said) or _is_serial_number(said):
         return False
     if is_density(name) or any(re.fullmatch(pattern, word) for pattern in _NOUNS.values() for word in said):
         return True
     counting = len(said) > 1 and said[0] in ("num", "number", "no") and said[-1].endswith("s")
     return counting or not (_UNLIKELY.intersection(said) or _CODE_ENDING.fullmatch("".join(said)))
+
+
+def _is_serial_number(said: list[str]) -> bool:
+    """A column named "resident no" numbers the rows, where "no of residents" counts people."""
+    return len(said) > 1 and said[-1] in ("no", "num", "number", "nbr")
 
 
 def is_density(text: str) -> bool:
@@ -173,5 +178,6 @@ def is_density(text: str) -> bool:
 
 
 def density_unit(text: str) -> str | None:
-    said = " ".join(words(text))
+    # "1km2" is the size of a cell, not a unit of density.
+    said = re.sub(r"\b\d{1,3} k?m 2\b", "", " ".join(words(text)))
     return next((unit for unit, pattern in _DENSITY_UNITS.items() if re.search(pattern, said)), None)

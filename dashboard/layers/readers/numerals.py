@@ -9,7 +9,9 @@ import pyarrow.compute as pc
 
 from estimators.arrays import Flags, Floats
 
-_MISSING = r"(?i)^(#?n[./]?a\.?|nan|<?null>?|<na>|none|nil|\\?n|nodata|missing|unknown|\(?x\)?|-?inf|[-–—.*?]*)$"
+_MISSING = (
+    r"(?i)^(#?n[./]?a\.?|#[a-z/0]+[!?]|nan|<?null>?|<na>|none|nil|\\?n|nodata|missing|unknown|\(?x\)?|-?inf|[-–—.*?]*)$"
+)
 _NUMBER = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
 # 1,234 and 1.234 are each a thousand or so to some people and about one to others.
 _EITHER = r"^[+-]?[1-9]\d{0,2}[.,]\d{3}$"
@@ -39,6 +41,12 @@ def as_text(column: Any) -> Any:
         text = pc.cast(column, pa.large_string())
     except (pa.ArrowNotImplementedError, pa.ArrowInvalid):
         text = pa.nulls(len(column), pa.large_string())
+    try:
+        text.validate(full=True)
+    except pa.ArrowInvalid:
+        # The file promised UTF-8 and holds something else.
+        cells = pc.cast(text, pa.large_binary()).fill_null(b"").to_pylist()
+        text = pa.array([cell.decode(errors="replace") for cell in cells], pa.large_string())
     return pc.utf8_trim_whitespace(text.fill_null(""))
 
 
@@ -54,7 +62,10 @@ def read_numbers(column: Any, decide: DecideMark = lambda mark, example, wholes:
     text = as_text(column)
     if (plain := _plain_numbers(text)) is not None:
         return plain
+    text = pc.utf8_normalize(text, "NFKC")
     text = pc.replace_substring(pc.replace_substring_regex(text, r"^=|[\s\p{Z}\p{Cf}\"'’]", ""), "−", "-")
+    # Accountants write a negative number in brackets, or with its sign last.
+    text = pc.replace_substring_regex(text, r"^(?:\((\d[\d.,]*)\)|(\d[\d.,]*)-)$", r"-\1\2")
     missing = matches(text, _MISSING)
     shown = _mark_shown(text)
     decimal = shown or _mark_decided(text, decide)

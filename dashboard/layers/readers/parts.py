@@ -149,7 +149,7 @@ def _parts_of(member: Member, progress: Progress) -> list[Part]:
         with reading_as(member.name, "KML"):
             tables = read_kml(member.read(), progress)
         return [Part(name, member, "KML", partial(tables.__getitem__, name)) for name in tables]
-    if re.match(rb'\x1e?\{\s*["}]|\[\s*[{\]]', text):
+    if re.match(rb'\x1e?\{\s*["}]|\[\s*[{\]]', text) or re.search(rb'"type"\s*:\s*"featurecollection"', text):
         from dashboard.layers.readers.geojson import read_geojson
 
         return [Part("", member, "GeoJSON", lambda: read_geojson(member.read(), progress))]

@@ -12,6 +12,7 @@ from dashboard.layers.readers.join import join
 from dashboard.layers.readers.outlines import NO_BOUNDARY, boundary_of, roads_of
 from dashboard.layers.readers.parts import Part, Source, open_sources
 from dashboard.layers.readers.roles import Role, choose_part, role_of
+from dashboard.layers.readers.table import Table
 from dashboard.layers.readers.tally import Contents
 from dashboard.layers.readers.upload import Upload, combined_digest
 from dashboard.progress import Progress, no_progress
@@ -143,9 +144,12 @@ def _tables_beside(part: Part, source: Source) -> list[Part]:
     return [other for other in source.parts if role_of(other) == Role.TABLE]
 
 
-def _table_of(part: Part) -> Any:
+def _table_of(part: Part) -> Table:
     if part.opener is None:
         raise InputError(f"{part.member.name} is a raster, which has no GEOIDs to join by. Open it by itself.")
+    sample = part.table.sample
+    if not any(map(len, (*sample.columns.values(), () if sample.shapes is None else sample.shapes))):
+        raise InputError(f"{part.member.name} has no rows of data. Download or export it again.")
     return part.table
 
 
@@ -154,9 +158,7 @@ def _read_part(part: Part, reading: Reading) -> Contents:
         from dashboard.layers.readers.raster import read_raster
 
         return read_raster(part.member, reading)
-    table = part.table
-    if table.sample.shapes is None and not any(map(len, table.sample.columns.values())):
-        raise InputError(f"{part.member.name} has no rows of data. Download or export it again.")
+    table = _table_of(part)
     if (
         role_of(part) == Role.TABLE
         and "lat-column" not in reading.options

@@ -41,7 +41,7 @@ def read_shapefile(parts: Mapping[str, Member], progress: Progress) -> Table:
     if int.from_bytes(attributes[4:], "little") != length:
         raise InputError(f"The parts of {name} have different numbers of rows. Take them all from the same export.")
     packed = _repack(parts, progress)
-    encoding = _encoding(parts.get(".cpg"))
+    encoding = _encoding(parts[".dbf"], parts.get(".cpg"))
     with open_arrow(packed, encoding=encoding, use_pyarrow=True) as (about, _):
         written = dict(zip(unique_names(about["fields"]), about["fields"], strict=True))
 
@@ -83,6 +83,9 @@ def _declared_size(suffix: str, head: bytes) -> int:
     return header + rows * row
 
 
-def _encoding(code_page: Member | None) -> str:
-    """Only column names depend on it, and Latin-1 can spell any bytes."""
-    return "UTF-8" if code_page and re.search(rb"(?i)utf-?8|65001", code_page.read(40)) else "ISO-8859-1"
+def _encoding(attributes: Member, code_page: Member | None) -> str:
+    """UTF-8 if the file says so and its column names bear that out. Latin-1 can spell any bytes."""
+    head = attributes.read(1 << 16)
+    names = [head[at : at + 11].partition(b"\0")[0] for at in range(32, int.from_bytes(head[8:10], "little") - 1, 32)]
+    says_so = code_page and re.search(rb"(?i)utf-?8|65001", code_page.read(40))
+    return "UTF-8" if says_so and all(name.decode(errors="ignore").encode() == name for name in names) else "ISO-8859-1"

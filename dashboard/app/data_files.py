@@ -84,7 +84,7 @@ def render_summary() -> None:
 def _ask(question: Choice, draft: _Draft) -> str:
     """The user's answer, or "" while the guess stands: a guess has to be made afresh if another answer changes."""
     label = widgets.literal(question.question)
-    key = f"reading_{question.option}_{hash((draft.file_ids, question.choices))}"
+    key = f"reading_{question.option}_{hash((draft.file_ids, question.choices, question.answer))}"
     if not question.choices:
         return st.text_input(label, key=key, autocomplete="off")
     if question.option == "count":

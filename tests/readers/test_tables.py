@@ -208,6 +208,15 @@ def test_the_date_in_an_address_list_does_not_split_it():
     assert total(dataset) == 2 and dataset.realisations["rows"].noun == "addresses" and "time_ignored" in notes(dataset)
 
 
+def test_a_year_beside_counts_makes_slices_only_if_places_repeat():
+    assert question(with_columns(year=[1961, 2004], pop=[3, 4])).option == "time-column"
+    assert totals(read(with_columns(lat=40.7, lon=-73.9, year=[2020, 2010], pop=[3, 4]))) == {"2010": 4, "2020": 3}
+
+
+def test_a_count_that_starts_with_many_empty_rows_is_still_found():
+    assert total(read(text("lat,lon,jobs,pop\n" + "40.7,-73.9,1,\n" * 600 + "40.7,-73.9,1,7\n"))) == 7
+
+
 def test_polygons_repeated_for_each_time_are_one_unit_each():
     frame = pd.concat([blocks(time=["day"] * 4, pop=[1, 2, 3, 4]), blocks(time=["night"] * 4, pop=[5, 6, 7, 8])])
     dataset = read(parquet(frame))

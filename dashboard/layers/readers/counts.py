@@ -51,8 +51,9 @@ def clear_counts(table: Table) -> dict[str, str]:
         and not all(names.squeezed(name) in ("day", "hour", "weekday") for name in moments)
     ):
         nouns = {name: "people" for name in moments if names.squeezed(name) not in ("hour", "weekday")}
-    # A lone column of that name is the count even if it is badly filled in, so that the fault gets reported.
-    nouns = {name: noun for name, noun in nouns.items() if looks_numeric(sample[name])} or dict(list(nouns.items())[:1])
+    # A column that starts empty may fill up later. A lone one that holds words is kept, so that the fault is reported.
+    usable = [name for name in nouns if looks_numeric(sample[name]) or not read_numbers(sample[name]).unreadable.any()]
+    nouns = {name: nouns[name] for name in usable or list(nouns)[:1]}
     squeezed = {names.squeezed(name) for name in sample}
     if "hgeocode" in squeezed and "wgeocode" not in squeezed:
         nouns = {name: "resident workers" if noun == "jobs" else noun for name, noun in nouns.items()}
@@ -85,7 +86,7 @@ def plan_counts(table: Table, reading: Reading, taken: list[str], *, points: boo
     chosen = [ROWS] if each_row_is_one else chosen
     limits.require_at_most(len(chosen), limits.REALISATIONS, "columns of counts")
 
-    times = time_columns(table, reading, [*taken, *chosen], each_row_is_one=each_row_is_one)
+    times = time_columns(table, reading, taken, chosen, each_row_is_one=each_row_is_one)
     # With a time column, a name that is no column's may be a slice's.
     unknown = [name for name in given if found[name] is None and not times]
     if unknown or not chosen:

@@ -53,6 +53,7 @@ def read_delimited(data: bytes, progress: Progress) -> Table:
     lines = max(data.count(b"\n"), data.count(b"\r") if b"\n" not in data else 0) + 1
     limits.require_at_most(lines, limits.ROWS, "rows")
     separator, top, header = max((_try(data, separator) for separator in _SEPARATORS), key=_fit)
+    limits.require_at_most(max(map(len, top), default=0), limits.COLUMNS, "columns")
     width = len(header.names)
 
     def load(wanted: Sequence[str]) -> Rows:

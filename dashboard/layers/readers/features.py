@@ -12,7 +12,7 @@ from dashboard.layers.readers.numerals import as_text, matches, read_numbers
 from dashboard.layers.readers.points import read_points
 from dashboard.layers.readers.table import Table
 from dashboard.layers.readers.tally import Contents
-from dashboard.layers.readers.times import time_columns
+from dashboard.layers.readers.times import has_time_column
 from estimators import InputError
 
 
@@ -27,7 +27,7 @@ def read_features(table: Table, reading: Reading, *, for_join: bool = False) -> 
         raise InputError("A table can be joined only to polygons, and this file holds points. Use Census blocks.")
     key = None if points else id_column(table, reading, "id-column", required=for_join)
     taken = [*where, *([key] if key else [])]
-    plan = _own_counts(table, taken) if for_join else plan_counts(table, reading, taken, points=points)
+    plan = _own_counts(table) if for_join else plan_counts(table, reading, taken, points=points)
     rows = table.load([*taken, *plan.columns])
     reading.progress(0.5, "Checking positions")
     if points:
@@ -35,11 +35,10 @@ def read_features(table: Table, reading: Reading, *, for_join: bool = False) -> 
     return read_areas(table, rows, locate(rows, where), plan, reading, key)
 
 
-def _own_counts(table: Table, taken: list[str]) -> Plan:
+def _own_counts(table: Table) -> Plan:
     """In a join the user's answers are about the table, so the polygons keep only counts that need none."""
-    timed = time_columns(table, Reading(), taken, each_row_is_one=False)
     filled = {name: noun for name, noun in clear_counts(table).items() if _has_people(table.sample.columns[name])}
-    return Plan({} if timed else filled)
+    return Plan({} if has_time_column(table) else filled)
 
 
 def _has_people(column: Any) -> bool:

@@ -75,9 +75,9 @@ def locate(rows: Rows, columns: list[str]) -> Located:
         y, x = (_coordinates(rows.columns[name]) for name in columns)
         return Located(x=x.values, y=y.values, decimal=y.decimal or x.decimal)
     text = as_text(rows.columns[columns[0]])
-    if matches(text, _WKT).any():
+    if (is_wkt := matches(text, _WKT)).any():
         wkt = pc.replace_substring_regex(text, r"(?i)^SRID=\d+;", "").to_numpy(zero_copy_only=False)
-        return Located(shapely.from_wkt(wkt, on_invalid="fix"), decimal=".")
+        return Located(shapely.from_wkt(np.where(is_wkt, wkt, None), on_invalid="fix"), decimal=".")
     pairs = pc.extract_regex(text, _PAIR)
     y, x = (read_numbers(pc.struct_field(pairs, axis)) for axis in ("lat", "lon"))
     return Located(x=x.values, y=y.values, decimal=".")

@@ -9,6 +9,7 @@ import pyarrow as pa
 import shapely
 
 from dashboard.layers.readers import limits
+from estimators import InputError
 
 SAMPLE_ROWS = 500
 
@@ -91,7 +92,10 @@ def unique_names(names: Iterable[str]) -> list[str]:
 
 def shapes_of_wkb(wkb: Any) -> Any:
     """Rings that were left open are closed. What is past mending counts as no geometry."""
-    return shapely.from_wkb(np.asarray(wkb, dtype=object), on_invalid="fix")
+    try:
+        return shapely.from_wkb(np.asarray(wkb, dtype=object), on_invalid="fix")
+    except NotImplementedError:
+        raise InputError("The file has curved shapes. Export it as a shapefile, which straightens them.") from None
 
 
 def rows_of_batches(

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+import shapely
 
 from dashboard.layers.readers import limits, names
 from dashboard.layers.readers.choices import ChoiceNeeded, Reading
@@ -26,9 +27,11 @@ class Slices(NamedTuple):
     of_row: Ints
 
 
-def time_columns(table: Table, reading: Reading, taken: list[str], *, each_row_is_one: bool) -> list[str]:
-    """A date and an hour in columns of their own are taken together."""
-    sample = {name: column for name, column in table.sample.columns.items() if name not in taken}
+def time_columns(
+    table: Table, reading: Reading, where: list[str], counts: list[str], *, each_row_is_one: bool
+) -> list[str]:
+    """A date and an hour in columns of their own are taken together. `where` lists the columns of location or id."""
+    sample = {name: column for name, column in table.sample.columns.items() if name not in (*where, *counts)}
     clocks = [name for name in sample if names.squeezed(name) in names.TIME_COLUMNS and _is_time(sample[name])]
     dates = [name for name in sample if names.squeezed(name) in names.DATE_COLUMNS and _is_time(sample[name])]
     others = [name for name, column in sample.items() if _is_time(column) and not looks_numeric(column)]
@@ -43,6 +46,9 @@ def time_columns(table: Table, reading: Reading, taken: list[str], *, each_row_i
         guess = NONE
         if "time-column" not in reading.options:
             reading.note("time_ignored", f"All rows are counted together, whatever their {dates[0]}.")
+    elif dates and not clocks and len(pc.unique(as_text(sample[dates[0]]))) > 1 and not _places_repeat(table, where):
+        # The dates may be those of several counts, or only when each house was built.
+        guess = None
     answer = reading.settle("time-column", _QUESTION, [*offered, NONE], guess)
     return [] if answer == NONE else [dates[0], clocks[0]] if answer in both else [answer]
 
@@ -67,6 +73,18 @@ def read_slices(
     shown = [label or "no time" for label in labels.to_pylist()]
     order = sorted(range(len(shown)), key=lambda i: _sort_key(shown[i]))
     return Slices([shown[i] for i in order], np.argsort(order)[of_row])
+
+
+def has_time_column(table: Table) -> bool:
+    return any(names.squeezed(name) in names.TIME_COLUMNS | names.DATE_COLUMNS for name in table.names)
+
+
+def _places_repeat(table: Table, where: list[str]) -> bool:
+    if table.sample.shapes is not None:
+        places = list(shapely.to_wkb(table.sample.shapes))
+    else:
+        places = list(zip(*(table.sample.columns[name].to_pylist() for name in where), strict=True))
+    return len(set(places)) < 0.75 * len(places)
 
 
 def _is_time(column: Any) -> bool:

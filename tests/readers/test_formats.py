@@ -239,6 +239,18 @@ def test_a_row_with_several_points_shares_its_people():
     assert (total(dataset), count_at(dataset, *SITE)) == (10, 5)
 
 
+def test_geojson_with_open_rings_heights_and_collections():
+    rings = [list(block(i).exterior.coords) for i in range(4)]
+    geometries = [
+        {"type": "Polygon", "coordinates": [rings[0][:-1]]},
+        {"type": "Polygon", "coordinates": [[(*corner, 9) for corner in rings[1]]]},
+        {"type": "MultiPolygon", "coordinates": [[rings[2]]]},
+        {"type": "GeometryCollection", "geometries": [block(3).__geo_interface__, block(3).centroid.__geo_interface__]},
+    ]
+    features = [{"properties": {"pop": n}, "geometry": shape} for n, shape in zip(PEOPLE, geometries, strict=True)]
+    assert_is_the_four_blocks(read(text(json.dumps({"type": "FeatureCollection", "features": features}))))
+
+
 def test_a_boundary_is_the_union_of_polygons_or_what_a_closed_path_encloses(tmp_path):
     outline = shapely.union_all(blocks().geometry.array)
     from_blocks = read_boundary(written(blocks(name=list("abcd")).to_crs(STATE_PLANE_FEET), tmp_path / "b.shp"))

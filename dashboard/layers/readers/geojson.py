@@ -5,19 +5,22 @@ GDAL is not used, because it fetches a coordinate system that a file gives as a 
 
 import json
 import re
+import struct
 from collections.abc import Iterator
+from contextlib import suppress
+from itertools import chain
 from typing import Any
 
-import numpy as np
 import shapely
 from shapely.errors import ShapelyError
 from shapely.geometry import shape
 
 from dashboard.layers.readers.delimited import as_utf8
-from dashboard.layers.readers.table import Table, table_of_records
+from dashboard.layers.readers.table import Table, shapes_of_wkb, table_of_records
 from dashboard.progress import Progress
 from estimators import InputError
 
+_GEOMETRY = re.compile("Point|Line|Polygon|GeometryCollection")
 _BETWEEN = re.compile(r"[\s\x1e,]*")
 
 
@@ -28,9 +31,9 @@ def read_geojson(data: bytes, progress: Progress) -> Table:
         raise InputError("This is TopoJSON or Esri JSON. Export it as GeoJSON or a shapefile.")
     features = [feature for document in documents for feature in _features(document)]
     records = [_record(feature) for feature in features]
-    shapes = [_geometry(feature) for feature in features]
+    shapes = shapes_of_wkb([_geometry(feature) for feature in features])
     named = ((top.get("crs") or {}).get("properties") or {}).get("name")
-    if not any(geometry is not None for geometry in shapes):
+    if shapely.is_missing(shapes).all():
         return table_of_records(records, None, named)
     return table_of_records(records, shapes, named or "OGC:CRS84")
 
@@ -38,17 +41,17 @@ def read_geojson(data: bytes, progress: Progress) -> Table:
 def _documents(text: str, progress: Progress) -> Iterator[Any]:
     expected, seen = max(text.count('"coordinates"'), 1), 0
 
-    def to_shape(item: dict[str, Any]) -> Any:
-        """Each geometry is made as it is parsed, since its lists of numbers take ten times the memory."""
+    def pack(item: dict[str, Any]) -> Any:
+        """Each geometry is packed as it is parsed, since its lists of numbers take ten times the memory."""
         nonlocal seen
         if "type" not in item or not ("coordinates" in item or "geometries" in item):
             return item
         seen += 1
         if seen % 20_000 == 0:
             progress(min(seen / expected, 1.0), "Reading shapes")
-        return _shape(item) if "Point" in (kind := str(item["type"])) or re.search("Poly|Line|Geom", kind) else item
+        return _wkb(item) if _GEOMETRY.search(str(item["type"])) else item
 
-    decoder, at = json.JSONDecoder(object_hook=to_shape, strict=False), 0
+    decoder, at = json.JSONDecoder(object_hook=pack, strict=False), 0
     while (at := _BETWEEN.match(text, at).end()) < len(text):  # type: ignore[union-attr]
         try:
             document, at = decoder.raw_decode(text, at)
@@ -60,13 +63,16 @@ def _documents(text: str, progress: Progress) -> Iterator[Any]:
         yield document
 
 
-def _shape(item: dict[str, Any]) -> Any:
+def _wkb(item: dict[str, Any]) -> bytes | None:
     try:
         if item["type"] == "GeometryCollection":
-            return shapely.geometrycollections(item["geometries"])
-        if item["type"] == "Polygon" and len(item["coordinates"]) == 1:
-            return shapely.polygons(np.array(item["coordinates"][0], float)[:, :2])
-        return shape(item)
+            return bytes(shapely.geometrycollections(shapes_of_wkb(item["geometries"])).wkb)
+        if item["type"] == "Polygon" and len(rings := item["coordinates"]) == 1 and set(map(len, rings[0])) == {2}:
+            # Most polygons are one ring of pairs, and packing those directly halves the time for a large file.
+            with suppress(struct.error):
+                corners = len(rings[0])
+                return struct.pack(f"<BIII{2 * corners}d", 1, 3, 1, corners, *chain.from_iterable(rings[0]))
+        return bytes(shape(item).wkb)
     except (ShapelyError, ValueError, TypeError, IndexError, KeyError):
         return None
 
@@ -89,6 +95,6 @@ def _record(feature: Any) -> dict[str, Any]:
     return {"id": feature["id"], **properties} if "id" in feature else properties
 
 
-def _geometry(feature: Any) -> Any:
+def _geometry(feature: Any) -> bytes | None:
     geometry = feature.get("geometry") if isinstance(feature, dict) else feature
-    return geometry if isinstance(geometry, shapely.Geometry) else None
+    return geometry if isinstance(geometry, bytes) else None

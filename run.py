@@ -3,6 +3,7 @@
 python run.py [ARGUMENTS]       start the app, or run any `geofence-audit` command
 python run.py test [ARGUMENTS]  run the tests
 python run.py lint              run ruff, mypy and the check on the flow of imports
+python run.py benchmark NAME    run benchmarks/NAME.py
 """
 
 import hashlib
@@ -46,6 +47,9 @@ def main(words: list[str]) -> int:
         set_up("lint")
         checks = (["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], ["lint-imports"])
         return max(subprocess.call([COMMANDS / tool, *flags], cwd=ROOT) for tool, *flags in checks)
+    if words[:1] == ["benchmark"] and len(words) > 1:
+        set_up("benchmark")
+        return subprocess.call([PYTHON, ROOT / "benchmarks" / f"{words[1]}.py", *words[2:]], cwd=ROOT)
     set_up("")
     command = [str(PYTHON), "-m", "dashboard", *words]
     if os.name != "nt":

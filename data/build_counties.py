@@ -85,7 +85,9 @@ def as_of_2020(counties: Iterator[tuple[str, str, Any]]) -> Iterator[tuple[str, 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    topology = json.loads((parser.parse_args().folder / "counties-10m.json").read_text(encoding="utf-8"))
+    folder = parser.parse_args().folder
+    (HERE / "us-atlas.licence.txt").write_bytes((folder / "LICENSE").read_bytes())
+    topology = json.loads((folder / "counties-10m.json").read_text(encoding="utf-8"))
     states = {state["id"]: state["properties"]["name"] for state in topology["objects"]["states"]["geometries"]}
     postal = dict(zip(sorted(states), POSTAL_CODES.split(), strict=True))
     states |= SHORTER_STATE_NAMES

@@ -11,6 +11,7 @@ from pathlib import Path
 
 import geopandas as gpd
 import pandas as pd
+import shapely
 
 RELEASE = "councilcount==0.11.4"
 HERE = Path(__file__).resolve().parent
@@ -50,6 +51,8 @@ def build_places(wheel: zipfile.ZipFile) -> None:
         outline = areas.make_valid().simplify(OUTLINE_TOLERANCE_FEET).to_crs(4326).set_precision(1e-6)
         columns = {"name": areas[name], "lat": inside.y.round(5), "lon": inside.x.round(5), "wkb": outline.to_wkb()}
         tables.append(pd.DataFrame({"kind": kind, **columns}).sort_values("name"))
+    city = shapely.union_all(shapely.from_wkb(tables[0].wkb))
+    tables[0] = pd.DataFrame({"kind": ["city"], "name": "New York City", "wkb": city.wkb})
     pd.concat(tables).to_parquet(HERE / "new_york_places.parquet", index=False, compression="zstd")
 
 
@@ -60,6 +63,8 @@ def main() -> None:
         with zipfile.ZipFile(sys.argv[1] if len(sys.argv) > 1 else next(Path(folder).glob("*.whl"))) as wheel:
             build_lots(wheel)
             build_places(wheel)
+            notice = next(name for name in wheel.namelist() if "LICENSE" in name)
+            (HERE / "councilcount.licence.txt").write_bytes(wheel.read(notice))
 
 
 if __name__ == "__main__":

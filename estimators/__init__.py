@@ -3,14 +3,18 @@
 Positions are latitude then longitude, in degrees. Lengths are metres of true ground.
 """
 
-from estimators.errors import InputError
-from estimators.expansion import Expansion, Scatter, random_perimeters, selective_expansion
-from estimators.fences import PolygonFence, ShapedFence, ground_within
-from estimators.layers import AreaLayer, GridLayer, Layer, PointLayer
-from estimators.radii import focal_radius, lambda_radius, window_radius
-from estimators.risk import PrivacyLimit, chance_over_k, count_interval, window_chance_over_k
-from estimators.shapes import Circle, RegularPolygon, Sector, Shape
-from estimators.study import StudyArea, study_area
+import importlib
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from estimators.errors import InputError
+    from estimators.expansion import Expansion, Scatter, random_perimeters, selective_expansion
+    from estimators.fences import PolygonFence, ShapedFence, ground_within
+    from estimators.layers import AreaLayer, GridLayer, Layer, PointLayer
+    from estimators.radii import focal_radius, lambda_radius, window_radius
+    from estimators.risk import PrivacyLimit, chance_over_k, count_interval, window_chance_over_k
+    from estimators.shapes import Circle, RegularPolygon, Sector, Shape
+    from estimators.study import StudyArea, study_area
 
 __all__ = [
     "AreaLayer",
@@ -39,3 +43,19 @@ __all__ = [
     "window_chance_over_k",
     "window_radius",
 ]
+
+# Cheapest first. A name is imported when first used, so that a server can start while the compiler loads.
+_MODULES = ("errors", "shapes", "fences", "risk", "layers", "radii", "study", "expansion")
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name):
+        if name in __all__:
+            for module in _MODULES:
+                if (found := getattr(importlib.import_module(f"{__name__}.{module}"), name, None)) is not None:
+                    globals()[name] = found
+                    return found
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__():
+        return __all__

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
@@ -18,4 +17,6 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 def compiled(function: _Function) -> _Function:
     """Compile on first use and keep the result on disk. The GIL is released, so visitors do not queue."""
+    import numba
+
     return cast(_Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))

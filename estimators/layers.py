@@ -197,8 +197,10 @@ class PointLayer(Layer):
         shape = math.ceil(height / cell) + 2, math.ceil(width / cell) + 2
         self.frame = Frame(self.frame.projection, (cell, 0.0, left, 0.0, cell, bottom))
         self.bandwidth_m = max(self.bandwidth_m, cell / 2)
-        cells = smooth_points((x - left) / cell, (y - bottom) / cell, counts, shape, self.bandwidth_m / cell)
-        self.people = CellSurface.of(cells)
+        # Smoothed and summed in one array: a city's grid is 80 MB, and first touching memory is the main cost.
+        running = np.zeros((shape[0], shape[1] + 1))
+        smooth_points((x - left) / cell, (y - bottom) / cell, counts, shape, self.bandwidth_m / cell, running[:, 1:])
+        self.people = CellSurface.summed_in_place(running)
 
     def unit_area_m2(self, lat: ArrayLike, lon: ArrayLike) -> Floats:
         return np.full(len(as_sites(lat, lon)[0]), 4 * math.pi * self.bandwidth_m**2)

@@ -3,7 +3,6 @@
 import base64
 import json
 from collections.abc import Callable
-from dataclasses import asdict
 
 import folium
 import streamlit as st
@@ -46,7 +45,7 @@ class _Draw(MacroElement):  # type: ignore[misc]
 
     def __init__(self, content: dict[str, object]) -> None:
         super().__init__()
-        self.encoded = base64.b64encode(json.dumps(content, separators=(",", ":")).encode()).decode()
+        self.encoded = base64.b64encode(json.dumps(content, separators=(",", ":"), default=vars).encode()).decode()
 
 
 def show_map(
@@ -54,7 +53,7 @@ def show_map(
 ) -> None:
     """Draw on the map. It frames the drawing afresh when `view` changes, and otherwise keeps its zoom and pan."""
     content = {
-        **asdict(drawing),
+        **vars(drawing),
         "token": _scene(layer, drawing.overlay is None).token,
         "view": f"{session.view()} {view}",
         "streets": bool(st.session_state.get("streets")),

@@ -30,8 +30,10 @@ def render(*, with_site: bool) -> None:
         if with_site:
             fields.length("Proposed radius", "radius_m", 10.0, disabled=session.case().use_warrant)
             _perimeter()
-        with st.expander("More settings", key="more_settings"):
-            _more_settings()
+        more = st.expander("More settings", key="more_settings", on_change="rerun")
+        if more.open:
+            with more:
+                _more_settings()
         street_switch()
 
 

@@ -61,9 +61,18 @@ def corrections(warrant: Warrant) -> None:
         drafts["start"], key=key, num_rows="dynamic", column_config=_COLUMNS, alt="The warrant's areas"
     )
     if st.button("Apply the corrections"):
-        _attempt("table", lambda: from_rows(drafts["rows"], near=session.dataset().start))
+        _attempt("table", lambda: _corrected(warrant, from_rows(drafts["rows"], near=session.dataset().start)))
         st.rerun()
     _show_refusal("table")
+
+
+def _corrected(before: Warrant, after: Warrant) -> Warrant:
+    """The table holds untangled corners, so the warning that they crossed must be carried over while they stand."""
+    polygons = {area.fence for area in before.areas if not isinstance(area.fence, ShapedFence)}
+    if not polygons <= {area.fence for area in after.areas}:
+        return after
+    crossed = [notice for notice in before.notices if notice.code == "self_crossing"]
+    return replace(after, notices=(*crossed, *after.notices))
 
 
 def _paste() -> None:

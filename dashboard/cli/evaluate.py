@@ -12,7 +12,7 @@ from dashboard.assessment.narrower import offers
 from dashboard.assessment.results import Assessment
 from dashboard.case import Case, Estimator
 from dashboard.case_file import write_case
-from dashboard.cli.files import open_case, read_at_most, write_whole
+from dashboard.cli.files import open_case, open_warrant, write_whole
 from dashboard.cli.layer_options import add_layer_options, open_layer
 from dashboard.cli.output import add_json_flag, report, show_progress
 from dashboard.layers.dataset import Dataset
@@ -20,8 +20,8 @@ from dashboard.notices import Notice
 from dashboard.report import findings, tables
 from dashboard.report.as_json import as_json
 from dashboard.units import Units, parse_length
-from dashboard.warrants import as_wording, parse_site, read_file
-from dashboard.warrants.model import MAX_FILE_BYTES, Area
+from dashboard.warrants import as_wording, parse_site
+from dashboard.warrants.model import Area
 from estimators import InputError
 from estimators.expansion import Weighting
 from estimators.shapes import ShapeKind
@@ -92,8 +92,7 @@ def _starting_case(arguments: argparse.Namespace) -> tuple[Case, Dataset, tuple[
     dataset = open_layer(arguments.layer, arguments)
     case = Case(dataset.identity, *(site or dataset.start))
     if arguments.warrant:
-        data = read_at_most(arguments.warrant, MAX_FILE_BYTES)
-        case = case.with_warrant(read_file(arguments.warrant.name, data, near=dataset.start))
+        case = case.with_warrant(open_warrant(arguments.warrant, dataset.start))
     return case, dataset, ()
 
 
@@ -108,9 +107,9 @@ def _with_flags(case: Case, dataset: Dataset, arguments: argparse.Namespace) -> 
     case = replace(case, **changes)
     if case.use_warrant and "radius" in given:
         raise InputError("--radius goes with --site. A warrant gives its own sizes.")
-    for flag, shapes in (("angle", ["sector"]), ("sides", ["polygon"])):
-        if flag in given and case.shape_kind not in shapes:
-            raise InputError(f"--{flag} needs --shape {' or '.join(shapes)}.")
+    for flag, shape in (("angle", "sector"), ("sides", "polygon")):
+        if flag in given and case.shape_kind != shape:
+            raise InputError(f"--{flag} needs --shape {shape}.")
     return _with_study_area(case, given["study_area"]) if "study_area" in given else case
 
 

@@ -5,14 +5,13 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from dashboard.cli.files import open_warrant
 from dashboard.cli.output import add_json_flag, report
 from dashboard.units import format_area
-from dashboard.warrants import Area, Warrant, describe_window, read_file, total_minutes
+from dashboard.warrants import Area, describe_window, total_minutes
 from dashboard.warrants.exports import describe_fence
 from dashboard.warrants.fields import shape_figures, shape_name
-from dashboard.warrants.model import MAX_FILE_BYTES
 from estimators import PolygonFence
-from estimators.fences import Position
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,12 +24,6 @@ def run(arguments: argparse.Namespace) -> None:
     windows = [window for area in warrant.areas for window in area.windows]
     figures = {"areas": [_figures(area) for area in warrant.areas], "minutes": total_minutes(windows) or None}
     report(arguments, figures, [line for area in warrant.areas for line in _lines(area)], warrant.notices)
-
-
-def open_warrant(path: Path, near: Position | None = None) -> Warrant:
-    """Read a warrant from disk, taking in no more of a huge file than shows it to be too large."""
-    with path.open("rb") as file:
-        return read_file(path.name, file.read(MAX_FILE_BYTES + 1), near=near)
 
 
 def _figures(area: Area) -> dict[str, Any]:

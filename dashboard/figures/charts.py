@@ -19,6 +19,7 @@ from estimators.sampling import Distribution
 Trace = dict[str, Any]
 
 _HISTOGRAM_BINS = 40
+_LONGEST_LIST = 8
 
 
 def scatter_chart(plot: ScatterPlot, height: int) -> Figure:
@@ -110,7 +111,8 @@ def _figure(traces: list[Trace], layout: dict[str, Any]) -> Figure:
 
 
 def _trace(x: Any, y: Any, name: str, **rest: Any) -> Trace:
-    x, y = (np.asarray(values, float).tolist() for values in (x, y))
+    # Plotly copies a list item by item, several times over, but sends an array as one block of bytes.
+    x, y = (np.array(values, float) if len(values) > _LONGEST_LIST else list(map(float, values)) for values in (x, y))
     return {"type": "scatter", "x": x, "y": y, "name": name, "showlegend": bool(name), "hoverinfo": "skip", **rest}
 
 

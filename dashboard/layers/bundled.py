@@ -29,13 +29,13 @@ def _load() -> Dataset:
     residents = lots["residents"].to_numpy()
     places = ParquetFile(DATA / "new_york_places.parquet").read().to_pylist()
     neighbourhoods = [place for place in places if place["kind"] == "neighbourhood"]
-    boroughs = shapely.from_wkb([place["wkb"] for place in places if place["kind"] == "borough"])
+    (land,) = (shapely.from_wkb(place["wkb"]) for place in places if place["kind"] == "city")
     # Hashing the values, not the file, lets a rebuild with another Parquet writer stay the same layer.
     digest = hashlib.sha256(np.concatenate([lat, lon, residents]).astype("<f8").data).hexdigest()
     return Dataset(
         identity=Identity(NAME, digest),
         title="New York City",
-        geometry=Points(lat, lon, {"residents": residents}, shapely.union_all(boroughs)),
+        geometry=Points(lat, lon, {"residents": residents}, land),
         realisations={"residents": Count("residents", float(residents.sum()))},
         start=EXAMPLE_SITE,
         source="New York City Council, councilcount 0.11.4: estimates by tax lot that sum to the 2020 Census count.",

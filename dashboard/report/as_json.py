@@ -8,6 +8,7 @@ from dashboard.assessment.groups import group_shares
 from dashboard.assessment.narrower import offers
 from dashboard.assessment.results import Assessment, Estimate, Measured, Study, Tally
 from dashboard.warrants import total_minutes
+from dashboard.warrants.fields import shape_name
 from estimators import RegularPolygon, ShapedFence
 
 _NO_FENCE = dict.fromkeys(("shape", "lat", "lon", "radius_m", *Tally.__dataclass_fields__))
@@ -56,10 +57,11 @@ def _area(assessment: Assessment, index: int) -> dict[str, Any]:
 
 def _measured(measured: Measured) -> dict[str, Any]:
     fence = measured.fence
-    values = {**_NO_FENCE, "shape": "polygon", "lat": fence.centre[0], "lon": fence.centre[1], **asdict(measured.tally)}
+    values = {**_NO_FENCE, "shape": shape_name(fence).replace(" ", "_"), **asdict(measured.tally)}
+    values |= {"lat": fence.centre[0], "lon": fence.centre[1]}
     if not isinstance(fence, ShapedFence):
         return {**values, "vertices": fence.corners}
-    values |= {"shape": fence.shape.kind, "radius_m": fence.radius_m, **vars(fence.shape)}
+    values |= {"radius_m": fence.radius_m, **vars(fence.shape)}
     if isinstance(fence.shape, RegularPolygon):
         apothem_m, side_m = fence.shape.apothem(fence.radius_m), fence.shape.side(fence.radius_m)
         values |= {"apothem_m": apothem_m, "side_m": side_m, "vertices": fence.ring()}

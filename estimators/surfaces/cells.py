@@ -6,6 +6,7 @@ grows with the outline's length, not with the area inside.
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -30,7 +31,14 @@ class CellSurface:
         np.cumsum(cells, axis=1, dtype=np.float64, out=running[:, 1:])
         return cls(running)
 
-    @property
+    @classmethod
+    def summed_in_place(cls, amounts: Floats) -> "CellSurface":
+        """The same from amounts that follow a column of zeros, which it overwrites."""
+        for row in amounts:
+            row.cumsum(out=row)
+        return cls(amounts)
+
+    @cached_property
     def total(self) -> float:
         return float(self.running[:, -1].sum())
 

@@ -11,13 +11,15 @@ KERNEL_REACH = 4.0
 """The kernel ends this many bandwidths from its point, so that ground far from everyone is exactly empty."""
 
 
-def smooth_points(x: Floats, y: Floats, amounts: Floats, shape: tuple[int, int], bandwidth: float) -> Floats:
+def smooth_points(
+    x: Floats, y: Floats, amounts: Floats, shape: tuple[int, int], bandwidth: float, out: Floats | None = None
+) -> Floats:
     """Amounts by row and column. Positions and the bandwidth (a standard deviation) are measured in cells.
 
     What would spill over the grid's border is reflected back in. The cells themselves spread a point by half a
-    cell, so that is the least bandwidth a grid can give.
+    cell, so that is the least bandwidth a grid can give. `out` is an array of zeros to fill.
     """
-    cells = np.zeros(shape)
+    cells = np.zeros(shape) if out is None else out
     _share_among_neighbours(cells, x, y, amounts)
     # Sharing adds a variance of 1/6 and a cell's own width 1/12; the filter supplies the rest.
     remaining = math.sqrt(max(bandwidth**2 - 1 / 4, 0.0))

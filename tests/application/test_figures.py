@@ -47,9 +47,9 @@ def test_feet_change_the_axes_and_not_the_place():
 def test_the_histogram_left_of_the_proposal_is_the_probability():
     assessment = assessed(PATCHY, radius_m=50)
     study = assessment.areas[0].study
-    over = charts.histogram_chart(assessment.case, study).to_dict()["data"][0]
+    over = charts.histogram_chart(assessment.case, study).data[0]
     assert 0.1 < study.p_expansion < 0.9
-    assert sum(over["y"]) / 2 == pytest.approx(100 * study.p_expansion)
+    assert sum(over.y) / 2 == pytest.approx(100 * study.p_expansion)
 
 
 def test_the_density_image_puts_each_block_where_it_is():
@@ -106,5 +106,5 @@ def test_awkward_cases_give_valid_charts_and_no_nan(choices):
         words += [drawing.keys, drawing.ramp]
     assert not {"nan", "inf"} & set(str(words).lower().replace("'", " ").split())
     for chart in made:
-        validated = Figure(chart.to_dict())
+        validated = Figure([trace.to_plotly_json() for trace in chart.data], chart.to_dict()["layout"])
         assert all(np.isfinite([*trace.x, *trace.y]).all() for trace in validated.data)

@@ -1,0 +1,138 @@
+"""From a click or a new k to the answer on screen, in Chromium, beside a bare Streamlit button."""
+
+import statistics
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from browsing import chromium, serving
+from common import CITIES, header, layer_path, row
+
+from dashboard.layers.bundled import new_york
+from tests.browser.driving import map_frame, open_page, settle, type_into
+
+CLICKS = 25
+
+# Times run from the input event to the first frame after each part of the page changes, on the browser's clock.
+_WATCH = """
+parts => {
+    const frames = [...document.querySelectorAll('iframe')].map(frame => frame.contentDocument);
+    window.marks = {};
+    for (const owner of [document, ...frames]) {
+        for (const type of ['click', 'keydown']) {
+            owner.addEventListener(type, () => { window.marks = {start: performance.now()}; }, true);
+        }
+        new MutationObserver(changes => {
+            const marks = window.marks;
+            for (const [name, selector] of Object.entries(parts)) {
+                const hit = node => (node.closest ? node : node.parentElement)?.closest(selector);
+                const changed = changes.some(change => hit(change.target)
+                    || [...change.addedNodes].some(node => hit(node) || node.querySelector?.(selector)));
+                if (changed && !(name in marks)) {
+                    marks[name] = null;
+                    requestAnimationFrame(() => { marks[name] = performance.now() - marks.start; });
+                }
+            }
+        }).observe(owner.body, {subtree: true, childList: true, characterData: true, attributeFilter: ['transform']});
+    }
+}
+"""
+_PARTS = {"perimeter": "path.adaptive", "figures": ".ga-cards", "scatter": ".scatterlayer .point"}
+
+
+def median_ms(page: Any, parts: list[str], act: Callable[[int], None]) -> dict[str, float]:
+    runs = []
+    for turn in range(CLICKS + 2):
+        act(turn)
+        page.wait_for_function("parts => parts.every(part => window.marks[part])", arg=parts, polling=100)
+        runs.append(page.evaluate("window.marks"))
+        settle(page)
+    return {part: statistics.median(run[part] for run in runs[2:]) for part in parts}
+
+
+def watch(page: Any) -> Any:
+    map_frame(page)
+    page.locator(".scatterlayer .point").first.wait_for()
+    page.evaluate(_WATCH, _PARTS)
+    return page
+
+
+def click_about(page: Any) -> dict[str, float]:
+    box, random = page.locator("iframe").bounding_box(), np.random.default_rng(len(page.requested))
+    return median_ms(
+        page,
+        list(_PARTS),
+        lambda turn: page.mouse.click(box["x"] + random.uniform(80, 430), box["y"] + random.uniform(60, 330)),
+    )
+
+
+def change_k(page: Any) -> dict[str, float]:
+    def enter(turn: int) -> None:
+        page.get_by_role("spinbutton", name="Privacy limit (k)").fill(str(60 + 5 * turn))
+        page.keyboard.press("Enter")
+
+    return median_ms(page, list(_PARTS), enter)
+
+
+def ten_new_yorks(path: Path) -> Path:
+    """Ten copies of the city side by side, with the real one among them."""
+    import pandas
+
+    lots: Any = new_york().geometry
+    copies = [
+        {
+            "lat": lots.lat + 0.45 * (copy // 5),
+            "lon": lots.lon + 0.6 * (copy % 5),
+            "population": lots.columns["residents"],
+        }
+        for copy in range(10)
+    ]
+    pandas.concat(map(pandas.DataFrame, copies)).to_parquet(path, index=False)
+    return path
+
+
+def main() -> None:
+    with chromium() as browser, tempfile.TemporaryDirectory() as folder:
+        with serving("bare") as (url, _):
+            page = open_page(browser, url)
+            page.evaluate(_WATCH, {"title": "h1"})
+            box = page.get_by_role("button", name="Press").bounding_box()
+            bare = median_ms(page, ["title"], lambda turn: page.mouse.click(box["x"] + 9, box["y"] + 9))["title"]
+            page.close()
+        print(f"A bare button: {bare:.0f} ms\n")
+        header("Action", "Perimeter and figures", "Times bare", "Scatter", "Times bare")
+
+        def report(name: str, times: dict[str, float]) -> None:
+            answer, scatter = max(times["perimeter"], times["figures"]), times["scatter"]
+            row([name, f"{answer:,.0f} ms", f"{answer / bare:.1f}", f"{scatter:,.0f} ms", f"{scatter / bare:.1f}"])
+
+        def variations(name: str, page: Any) -> None:
+            report(f"{name}: click", click_about(page))
+            report(f"{name}: change of k", change_k(page))
+            for k in (50, 10_000):
+                type_into(page, "Privacy limit (k)", k)
+                for shape in ("Sector", "Polygon", "Circle")[: 2 if k == 50 else 3]:
+                    page.get_by_role("radio", name=shape).click()
+                    settle(page)
+                    report(f"{name}: click, {shape.lower()}, k = {k:,}", click_about(page))
+            page.get_by_text("More settings").click()
+            page.get_by_text("The whole layer").click()
+            settle(page)
+            report(f"{name}: change of k, whole layer as study area", change_k(page))
+            page.close()
+
+        with serving("ours") as (url, _):
+            variations("New York", watch(open_page(browser, url)))
+        with serving("ours", "--layer", str(ten_new_yorks(Path(folder) / "ten.parquet"))) as (url, _):
+            page = open_page(browser, url)
+            type_into(page, "Site (latitude, longitude)", "40.627, -74.108")
+            report("Ten New Yorks: click", click_about(watch(page)))
+            page.close()
+        with serving("ours", "--layer", str(layer_path(CITIES["Washington"]))) as (url, _):
+            variations("Washington", watch(open_page(browser, url)))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,5 +1,6 @@
 """Chromium and the bare Streamlit app, for the benchmarks that time a page."""
 
+import os
 import socket
 import subprocess
 import sys
@@ -22,16 +23,19 @@ def chromium() -> Iterator[Any]:
 
 @contextmanager
 def serving(which: str, *arguments: str) -> Iterator[tuple[str, int]]:
-    """Starts "bare" or "ours", and gives its address and process id as soon as it takes connections.
+    """Starts a server, and gives its address and process id as soon as it takes connections.
 
-    The bare app runs in the project's folder, so it has the same Streamlit settings as ours.
+    "ours" is this app. "bare" is the yardstick on Streamlit's own settings, and "tuned" is the same on ours.
     """
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     words = ["dashboard", "serve", "--no-browser", "--port", str(port), *arguments]
-    if which == "bare":
+    if which != "ours":
         words = ["streamlit", "run", str(Path(__file__).with_name("bare_app.py")), "--server.port", str(port)]
-    process = subprocess.Popen([sys.executable, "-m", *words], cwd=ROOT, stdout=subprocess.DEVNULL)
+        words += ["--server.address=127.0.0.1", "--server.headless=true", "--browser.gatherUsageStats=false"]
+    env = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
+    folder = Path(__file__).parent if which == "bare" else ROOT
+    process = subprocess.Popen([sys.executable, "-m", *words], cwd=folder, env=env, stdout=subprocess.DEVNULL)
     try:
         while not _is_listening(port):
             if process.poll() is not None:

@@ -39,7 +39,7 @@ parts => {
     }
 }
 """
-_PARTS = {"perimeter": "path.adaptive", "figures": ".ga-cards", "scatter": ".scatterlayer .point"}
+_PARTS = {"perimeter": "path.adaptive", "figures": ".ga-cards.site", "scatter": ".scatterlayer .point"}
 
 
 def median_ms(page: Any, parts: list[str], act: Callable[[int], None]) -> dict[str, float]:
@@ -76,6 +76,13 @@ def change_k(page: Any) -> dict[str, float]:
     return median_ms(page, list(_PARTS), enter)
 
 
+def button_ms(browser: Any, which: str) -> float:
+    with serving(which) as (url, _), open_page(browser, url) as page:
+        page.evaluate(_WATCH, {"title": "h1"})
+        box = page.get_by_role("button", name="Press").bounding_box()
+        return median_ms(page, ["title"], lambda turn: page.mouse.click(box["x"] + 9, box["y"] + 9))["title"]
+
+
 def ten_new_yorks(path: Path) -> Path:
     """Ten copies of the city side by side, with the real one among them."""
     import pandas
@@ -95,14 +102,9 @@ def ten_new_yorks(path: Path) -> Path:
 
 def main() -> None:
     with chromium() as browser, tempfile.TemporaryDirectory() as folder:
-        with serving("bare") as (url, _):
-            page = open_page(browser, url)
-            page.evaluate(_WATCH, {"title": "h1"})
-            box = page.get_by_role("button", name="Press").bounding_box()
-            bare = median_ms(page, ["title"], lambda turn: page.mouse.click(box["x"] + 9, box["y"] + 9))["title"]
-            page.close()
-        print(f"A bare button: {bare:.0f} ms\n")
-        header("Action", "Perimeter and figures", "Times bare", "Scatter", "Times bare")
+        bare, tuned = (button_ms(browser, which) for which in ("bare", "tuned"))
+        print(f"A bare button: {bare:.0f} ms on Streamlit's settings, {tuned:.0f} ms on ours\n")
+        header("Action", "Perimeter and figures", "Times bare", "Scatter and probabilities", "Times bare")
 
         def report(name: str, times: dict[str, float]) -> None:
             answer, scatter = max(times["perimeter"], times["figures"]), times["scatter"]

@@ -8,29 +8,34 @@ from dashboard.assessment import assess
 from dashboard.assessment.results import AreaAssessment, Assessment
 
 
-def current_assessment() -> Assessment:
-    """The visitor's case, assessed. It is kept until the case changes."""
+def current_assessment(*, with_study: bool = True) -> Assessment:
+    """The visitor's case, assessed. A full assessment is kept until the case changes."""
     case, dataset = session.case(), session.dataset()
     last: Assessment | None = session.kept().get("assessment")
-    with widgets.progress_bar() as progress:
-        if last is None or last.case != case or last.dataset is not dataset:
-            last = session.kept()["assessment"] = assess(case, dataset, progress)
-    return last
+    with widgets.progress_bar(floating=True) as progress:
+        if last is not None and last.case == case and last.dataset is dataset:
+            return last
+        assessment = assess(case, dataset, progress, with_study=with_study)
+    if with_study:
+        session.kept()["assessment"] = assessment
+    return assessment
 
 
-def choose_area(assessment: Assessment, label: str = "Area") -> int:
-    """Which of the proposal's areas to show. It asks only where there are several."""
-    if len(assessment.areas) == 1:
-        return 0
+def chosen_area(assessment: Assessment) -> int:
+    index: int = min(session.kept().get("area", 0), len(assessment.areas) - 1)
+    return index
+
+
+def choose_area(assessment: Assessment, label: str = "Area") -> None:
+    """Ask which of the proposal's areas to show, where there are several."""
     names = [f"{number}. {area.area.name}" for number, area in enumerate(assessment.areas, 1)]
-    index: int = min(session.kept().get("area", 0), len(names) - 1)
 
     def choose(name: str) -> None:
         session.kept()["area"] = names.index(name)
         session.look_at_site()
 
-    fields.bound(st.selectbox, label, label, names[index], choose, options=names, width=320)
-    return index
+    if len(names) > 1:
+        fields.bound(st.selectbox, label, label, names[chosen_area(assessment)], choose, options=names, width=320)
 
 
 def offer_county(area: AreaAssessment) -> None:

@@ -10,7 +10,6 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import streamlit as st
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from dashboard.app import session, widgets
 from dashboard.layers.dataset import Choice, Dataset
@@ -20,7 +19,6 @@ from dashboard.layers.summary import summarise
 from dashboard.progress import Progress
 from estimators import InputError
 
-SHARED_UPLOAD_MB = 200
 # Reading takes several times a file's size in memory, so a classroom's uploads take turns.
 _reading_turns = threading.BoundedSemaphore(2)
 _CRS = Choice("crs", "Coordinate system, if the file has it wrong (such as EPSG:2263)", (), "")
@@ -51,7 +49,6 @@ def render_upload() -> None:
         "Population file",
         accept_multiple_files=True,
         key=f"population_files_{draft.round}",
-        max_upload_size=SHARED_UPLOAD_MB if session.is_shared() else None,
     )
     where = "goes to the computer that runs this app" if session.is_shared() else "stays on this computer"
     widgets.say(f"The file {where}. Only locations, counts, times and unit ids are kept, and only for you.", "note")
@@ -146,7 +143,4 @@ def _finish(draft: _Draft, files: Sequence[Any], dataset: Dataset, answers: Opti
         session.update(count=first)
     is_join = draft.joined_to is not None and dataset.identity.name == draft.joined_to.identity.name
     session.kept()["upload"] = _Draft(draft.round + 1, opened=dataset, joined_to=draft.joined_to if is_join else None)
-    # Streamlit would hold the file, names and all, until the visit ends.
-    if context := get_script_run_ctx():
-        for file in files:
-            context.uploaded_file_mgr.remove_file(context.session_id, file.file_id)  # type: ignore[attr-defined]
+    session.forget_uploads(files)

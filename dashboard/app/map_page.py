@@ -1,6 +1,7 @@
 """The main page: the map, the answer and the scatter."""
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from dashboard.app import assessing, details, session, sidebar, widgets
 from dashboard.app.map import show_map
@@ -16,58 +17,63 @@ _SCATTER_HEIGHT = 385
 
 
 def render() -> None:
-    st.html('<h1 class="ga-hidden">Geofence Audit: how many people does a perimeter take in?</h1>')
-    sidebar.render(with_site=True)
-    with st.container(gap="xsmall"):
-        with st.container(gap="xsmall"):
-            answer, rest = st.container(gap="xxsmall"), st.container(key="waiting", gap="xsmall")
-            with rest:
-                assessment = assessing.current_assessment()
-                index = assessing.choose_area(assessment)
-                area = assessment.areas[index]
-                assessing.offer_warrant_back()
-                assessing.offer_county(area)
-            with answer:
-                widgets.say(findings.headline(assessment, area), "answer")
-                widgets.say(findings.basis(assessment), "note")
+    """The site's own figures go out first, in a few milliseconds; the study area's follow in the same rerun."""
+    screen = st.container(gap="xsmall")
+    screen.html('<h1 class="ga-hidden">Geofence Audit: how many people does a perimeter take in?</h1>')
+    answer = screen.container(gap="xxsmall")
+    left, right = screen.container(key="wide").columns(2)
+    left, right, below = left.container(gap="xsmall"), right.container(gap="xsmall"), screen.container(gap="xsmall")
+    mode = _MODES[st.session_state.get("mode", "Density")]
+    try:
+        assessment = assessing.current_assessment(with_study=mode != "density")
+        index = assessing.chosen_area(assessment)
+        _site(assessment, index, mode, answer, left, right)
+    finally:
+        # Even if the case cannot be assessed, the controls that would mend it must show.
+        sidebar.render(with_site=True)
 
-        left, right = st.container(key="wide").columns([1, 1])
-        with left, st.container(gap="xsmall"):
-            _map(assessment, index)
-        with right, st.container(gap="xsmall"):
-            widgets.cards(findings.site_cards(assessment, area), "site")
-            _scatter(assessment, area)
+    assessment = assessing.current_assessment()
+    area = assessment.areas[index]
+    with below:
         _expansion(assessment, area)
-        widgets.warn(
-            (
-                *(assessment.case.warrant.notices if assessment.case.use_warrant and assessment.case.warrant else ()),
-                *area.notices,
-            )
-        )
+        widgets.warn(findings.warnings_for(assessment, area))
     details.render(assessment, index)
+    with right:
+        _scatter(assessment, area)
 
 
-def _map(assessment: Assessment, index: int) -> None:
-    with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
-        chosen = st.segmented_control(
-            "Map shows",
-            list(_MODES),
-            default="Density",
-            required=True,
-            key="mode",
-            label_visibility="collapsed",
-            persist_state="session",
+def _site(
+    assessment: Assessment, index: int, mode: Mode, answer: DeltaGenerator, left: DeltaGenerator, right: DeltaGenerator
+) -> None:
+    case, area = assessment.case, assessment.areas[index]
+    with left:
+        with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
+            st.segmented_control(
+                "Map shows",
+                list(_MODES),
+                default="Density",
+                required=True,
+                key="mode",
+                label_visibility="collapsed",
+                persist_state="session",
+            )
+            st.html('<p class="ga-text ga-note">Click the map to move the site</p>', width="content")
+        show_map(
+            site_drawing(assessment, index, mode),
+            area.layer,
+            key="site_map",
+            height=_MAP_HEIGHT,
+            on_pick=lambda lat, lon: session.set_case(session.case().at_site(lat, lon)),
+            view="site" if mode == "density" else f"study {case.study} {case.study_m}",
         )
-        st.html('<p class="ga-text ga-note">Click the map to move the site</p>', width="content")
-    mode = _MODES[chosen]
-    show_map(
-        site_drawing(assessment, index, mode),
-        assessment.areas[index].layer,
-        key="site_map",
-        height=_MAP_HEIGHT,
-        on_pick=lambda lat, lon: session.set_case(session.case().at_site(lat, lon)),
-        view="site" if mode == "density" else f"study {assessment.case.study} {assessment.case.study_m}",
-    )
+    with right:
+        widgets.cards(findings.site_cards(assessment, area), "site")
+    with answer:
+        widgets.say(findings.headline(assessment, area), "answer")
+        widgets.say(findings.basis(assessment), "note")
+        assessing.choose_area(assessment)
+        assessing.offer_warrant_back()
+        assessing.offer_county(area)
 
 
 def _scatter(assessment: Assessment, area: AreaAssessment) -> None:
@@ -75,7 +81,7 @@ def _scatter(assessment: Assessment, area: AreaAssessment) -> None:
         widgets.say(area.study_missing)
         return
     plot = scatter_plot(assessment, area, area.study)
-    widgets.chart(scatter_chart(plot, _SCATTER_HEIGHT), plot.description, "scatter")
+    widgets.chart(scatter_chart(plot, _SCATTER_HEIGHT), plot.description, "scatter", still=True)
 
 
 def _expansion(assessment: Assessment, area: AreaAssessment) -> None:

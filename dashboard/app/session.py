@@ -1,9 +1,11 @@
 """One visitor's case and layer. They live in that visitor's Streamlit session and nowhere else."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
 import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from dashboard.assessment.layer import holds_site
 from dashboard.case import Case
@@ -64,6 +66,13 @@ def open_case(new: Case, its_dataset: Dataset) -> None:
     if its_dataset is not new_york():
         kept()["own_dataset"] = its_dataset
     look_at_site()
+
+
+def forget_uploads(files: Iterable[Any]) -> None:
+    """Streamlit would hold each file, names and all, until the visit ends."""
+    if context := get_script_run_ctx():
+        for file in files:
+            context.uploaded_file_mgr.remove_file(context.session_id, file.file_id)  # type: ignore[attr-defined]
 
 
 def look_at_site() -> None:

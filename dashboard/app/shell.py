@@ -5,11 +5,13 @@ import logging
 import traceback
 from functools import cache, partial
 from pathlib import Path
+from types import ModuleType
 
 import streamlit as st
 from streamlit.navigation.page import StreamlitPage
 
 from dashboard.app import widgets
+from dashboard.server import options
 from estimators import InputError
 
 _PAGES = {
@@ -36,9 +38,8 @@ def page(title: str) -> StreamlitPage:
 
 
 def _show(title: str) -> None:
-    # A page is imported when first opened, so that the map does not wait for the others' libraries.
     try:
-        importlib.import_module(f"dashboard.app.{_PAGES[title]}").render()
+        _load(title).render()
     except InputError as error:
         widgets.refuse(error)
     except Exception as error:
@@ -46,6 +47,21 @@ def _show(title: str) -> None:
         stack = "".join(traceback.format_tb(error.__traceback__))
         logging.getLogger(__name__).error("Fault on the %s page: %s\n%s", title, type(error).__name__, stack)
         widgets.refuse("This page hit a fault in Geofence Audit. Your case is kept: undo the last change, or save it.")
+
+
+def _load(title: str) -> ModuleType:
+    """A page is imported when first opened, so that the map does not wait for the others' libraries."""
+    waiting, warming_up = st.empty(), options.current.warming_up
+    if warming_up is None or not warming_up.is_alive():
+        return importlib.import_module(f"dashboard.app.{_PAGES[title]}")
+    with waiting.container():
+        widgets.say("Preparing the map. The very first start takes ten seconds longer.", "answer")
+        # An empty chart has the browser load Plotly now, while it has nothing else to do.
+        st.container(key="preload").plotly_chart({"data": [{"x": []}]}, height=10, theme=None)
+    module = importlib.import_module(f"dashboard.app.{_PAGES[title]}")
+    warming_up.join()
+    waiting.empty()
+    return module
 
 
 @cache

@@ -34,7 +34,8 @@ def render() -> None:
             _state_of_proposal(assessment)
     with right:
         with st.container(), widgets.progress_bar() as progress:
-            index = assessing.choose_area(assessment)
+            assessing.choose_area(assessment)
+            index = assessing.chosen_area(assessment)
             found, chosen = offers(assessment, index, progress), adopted(assessment, index)
         drawing = warrant_drawing(assessment, index, chosen, found)
         drawing.trace(warrant_entry.corners())
@@ -62,7 +63,7 @@ def _state_of_proposal(assessment: Assessment) -> None:
         widgets.say(f"Read {count} area{'s' * (count > 1)}. Check the map and the table against the warrant.", "good")
     else:
         widgets.say("Until you give one, the proposal is the perimeter from the Map page.", "note")
-    widgets.warn(assessment.notices)
+    widgets.warn((*assessment.notices, *findings.layer_warning(assessment)))
     assessing.offer_warrant_back()
     assessing.offer_county(assessment.areas[0])
 

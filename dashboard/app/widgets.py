@@ -4,18 +4,19 @@ Streamlit reads Markdown in most of its own elements, so a file's name could bec
 """
 
 import re
+import threading
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from html import escape
-from time import monotonic
 from typing import Any
 
 import streamlit as st
+from streamlit.runtime.scriptrunner import add_script_run_ctx
 
 from dashboard.notices import Notice
 from dashboard.progress import Progress
 
-_PATIENCE_S = 0.4
+_PATIENCE_S = 0.5
 
 
 def say(text: str, style: str = "") -> None:
@@ -57,9 +58,11 @@ def cards(items: Iterable[tuple[str, str, str]], name: str = "") -> None:
     st.html(f'<dl class="ga-cards {escape(name)}">{cells}</dl>')
 
 
-def chart(figure: Any, description: str, key: str) -> None:
-    """A Plotly figure, with a description for those who cannot see it."""
-    st.plotly_chart(figure, theme=None, key=key, config={"displayModeBar": False}, alt=literal(description))
+def chart(figure: Any, description: str, key: str, *, still: bool = False) -> None:
+    """A Plotly figure, with a description for those who cannot see it. A still one redraws faster."""
+    st.plotly_chart(
+        figure, theme=None, key=key, config={"displayModeBar": False, "staticPlot": still}, alt=literal(description)
+    )
 
 
 def picture(data_url: str, description: str, style: str = "picture") -> None:
@@ -79,15 +82,37 @@ def literal(text: str) -> str:
 
 
 @contextmanager
-def progress_bar() -> Iterator[Progress]:
-    """A bar that appears only once work has proved slow, and goes when it ends."""
-    place, started = st.empty(), monotonic()
+def progress_bar(*, floating: bool = False) -> Iterator[Progress]:
+    """A bar that appears only once work has proved slow, and goes when it ends.
+
+    Slow work may not report for a while, so a timer shows the bar. A floating one moves nothing on the page.
+    """
+    place, lock = st.empty(), threading.Lock()
+    latest: tuple[float, str] | None = (0.0, "Working")
+    is_showing = False
+
+    def show() -> None:
+        nonlocal is_showing
+        with lock:
+            if latest is not None:
+                is_showing = True
+                style = "ga-progress ga-floating" if floating else "ga-progress"
+                bar = f'<progress value="{min(max(latest[0], 0.03), 1.0):.2f}"></progress>'
+                place.html(f'<label class="{style}">{escape(latest[1])}…{bar}</label>')
 
     def report(share: float, doing: str) -> None:
-        if monotonic() - started > _PATIENCE_S:
-            place.progress(min(max(share, 0.0), 1.0), literal(doing))
+        nonlocal latest
+        latest = share, doing
+        if is_showing:
+            show()
 
+    timer = threading.Timer(_PATIENCE_S, show)
+    add_script_run_ctx(timer).start()
     try:
         yield report
     finally:
-        place.empty()
+        timer.cancel()
+        with lock:
+            latest = None
+        if is_showing:
+            place.empty()

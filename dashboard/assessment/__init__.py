@@ -6,7 +6,7 @@ from dashboard.assessment import cautions
 from dashboard.assessment.layer import layer_for
 from dashboard.assessment.perimeters import estimate, measure, tally_region
 from dashboard.assessment.results import AreaAssessment, Assessment, Tally
-from dashboard.assessment.study import study
+from dashboard.assessment.study import study, study_ground
 from dashboard.assessment.together import tally_together
 from dashboard.case import Case, Estimator
 from dashboard.layers.dataset import Dataset
@@ -16,7 +16,8 @@ from dashboard.warrants.model import Area
 from estimators import InputError, ground_within
 
 
-def assess(case: Case, dataset: Dataset, progress: Progress = no_progress) -> Assessment:
+def assess(case: Case, dataset: Dataset, progress: Progress = no_progress, *, with_study: bool = True) -> Assessment:
+    """Without the study and the other estimators, which are nearly all the work, the site's figures come at once."""
     areas = []
     for index, area in enumerate(case.areas):
 
@@ -24,7 +25,7 @@ def assess(case: Case, dataset: Dataset, progress: Progress = no_progress) -> As
             progress((done + share) / len(case.areas), doing)
 
         report(0, "Preparing the layer")
-        areas.append(_assess_area(case, dataset, area, report))
+        areas.append(_assess_area(case, dataset, area, report, with_study))
 
     notices = list(case.warrant.notices) if case.use_warrant and case.warrant else []
     for assessed in areas:
@@ -38,15 +39,18 @@ def assess(case: Case, dataset: Dataset, progress: Progress = no_progress) -> As
     return Assessment(case, dataset, tuple(areas), together, wider, tuple(dict.fromkeys(notices)))
 
 
-def _assess_area(case: Case, dataset: Dataset, area: Area, progress: Progress) -> AreaAssessment:
+def _assess_area(case: Case, dataset: Dataset, area: Area, progress: Progress, with_study: bool) -> AreaAssessment:
     layer = layer_for(case, dataset, area.fence)
     proposal = measure(layer, area.fence, case.limit)
+    ground, studied, study_missing = None, None, ""
     try:
-        studied, study_missing = study(case, dataset, area.fence, progress), ""
+        if with_study or case.estimator == "window":
+            _, ground, _ = study_ground(case, dataset, area.fence)
+        studied = study(case, dataset, area.fence, progress) if with_study else None
     except InputError as error:
-        studied, study_missing = None, str(error)
-    ground = studied.ground if studied else None
-    estimates = {name: estimate(name, case, layer, area.fence.centre, ground) for name in get_args(Estimator)}
+        study_missing = str(error)
+    names = get_args(Estimator) if with_study else (case.estimator,)
+    estimates = {name: estimate(name, case, layer, area.fence.centre, ground) for name in names}
     adaptive = estimates[case.estimator]
     error_zone = None
     if case.location_error_m:
@@ -59,7 +63,8 @@ def _assess_area(case: Case, dataset: Dataset, area: Area, progress: Progress) -
     notices += cautions.about_coverage("the location-error zone", error_zone) if error_zone else ()
     notices += cautions.about_coarseness(case, layer, perimeters)
     notices += cautions.about_smoothing(case, layer)
-    notices += cautions.about_study(studied) if studied else [Notice("no_study_area", study_missing)]
+    notices += cautions.about_study(studied) if studied else ()
+    notices += [Notice("no_study_area", study_missing)] if study_missing else []
     notices += [Notice("no_adaptive_radius", adaptive.missing)] if adaptive.missing else []
     return AreaAssessment(
         area, proposal, estimates, adaptive, studied, study_missing, error_zone, tuple(notices), layer

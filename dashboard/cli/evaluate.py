@@ -1,6 +1,7 @@
 """`geofence-audit evaluate`: the main page's figures, on the command line."""
 
 import argparse
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -61,6 +62,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--confidence", type=float, metavar="Q", help="stay within k with this probability, such as 0.95")
     add("--device-share", type=float, metavar="S", help="the share of people with a reporting device (default: 1)")
     add("--study-area", metavar="1.5km|all|FILE", help="a distance round the site, the whole layer, or a boundary")
+    add("--study-crs", metavar="CODE", help="a boundary file's coordinate system, where it lacks one")
+    add("--study-layer-name", metavar="NAME", help="which layer of a boundary file, where there are several")
     add("--weighting", choices=get_args(Weighting), help="how the study area's sites count (default: area)")
     add("--location-error", metavar="50m", help="also count the wider zone that this error could reach")
     add("--units", choices=get_args(Units), help="for output that people read (default: metres)")
@@ -110,10 +113,11 @@ def _with_flags(case: Case, dataset: Dataset, arguments: argparse.Namespace) -> 
     for flag, shape in (("angle", "sector"), ("sides", "polygon")):
         if flag in given and case.shape_kind != shape:
             raise InputError(f"--{flag} needs --shape {shape}.")
-    return _with_study_area(case, given["study_area"]) if "study_area" in given else case
+    return _with_study_area(case, arguments) if "study_area" in given else case
 
 
-def _with_study_area(case: Case, choice: str) -> Case:
+def _with_study_area(case: Case, arguments: argparse.Namespace) -> Case:
+    choice = arguments.study_area
     if choice.lower() == "all":
         return replace(case, study="all")
     path = Path(choice).expanduser()
@@ -121,7 +125,11 @@ def _with_study_area(case: Case, choice: str) -> Case:
         return replace(case, study="distance", study_m=parse_length(choice, "--study-area, unless all or a file,"))
     from dashboard.layers.readers import Upload, read_boundary
 
-    return case.with_boundary(read_boundary(Upload.at(path)))
+    options = {"crs": arguments.study_crs, "layer-name": arguments.study_layer_name}
+    try:
+        return case.with_boundary(read_boundary(Upload.at(path), options))
+    except InputError as error:
+        raise InputError("The study area: " + re.sub("--(?=crs|layer-name)", "--study-", str(error))) from error
 
 
 def _lines(assessment: Assessment) -> Iterator[str]:

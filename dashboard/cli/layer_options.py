@@ -1,11 +1,16 @@
 """The flags that say how to read a layer, and opening one by name or path."""
 
+from __future__ import annotations
+
 import argparse
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from dashboard.cli.output import show_progress
-from dashboard.layers.dataset import Dataset, Identity
 from estimators import InputError
+
+if TYPE_CHECKING:
+    from dashboard.layers.dataset import Dataset, Identity
 
 _CENSUS = "census:"
 _FLAGS = {

@@ -1,6 +1,7 @@
 """`geofence-audit serve`: start the app."""
 
 import argparse
+import os
 import threading
 import webbrowser
 
@@ -18,6 +19,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    # In a virtual machine, asking for huge pages doubles the time to build a layer. NumPy reads this on import.
+    os.environ.setdefault("NUMPY_MADVISE_HUGEPAGE", "0")
     with listen(arguments.host, arguments.port) as listener:
         options.current.shared = not is_private(listener)
         if arguments.layer:

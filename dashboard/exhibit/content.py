@@ -76,8 +76,8 @@ def _page_one(assessment: Assessment, glyphs: Glyphs) -> Iterator[Block]:
     yield _text("note", f"{findings.basis(assessment)} {assumptions.LIMIT_IS_A_CHOICE} {findings.DURATION_NOTE}")
     for notice in notices[:_WARNINGS_ON_PAGE_ONE]:
         yield _text("note", f"Warning: {notice.message}")
-    if len(notices) > _WARNINGS_ON_PAGE_ONE:
-        yield _text("note", f"All {len(notices)} warnings are listed at the end.")
+    if len(notices) > _WARNINGS_ON_PAGE_ONE or assessment.dataset.notices:
+        yield _text("note", "Further warnings are listed at the end.")
     yield {"kind": "page"}
     if case.use_warrant or case.location_error_m:
         yield _text("heading", "The proposal as it was read")

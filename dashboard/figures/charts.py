@@ -29,8 +29,8 @@ def scatter_chart(plot: ScatterPlot, height: int) -> Figure:
     traces = [
         _patch(beneath, "rgba(0,114,178,0.10)"),
         _patch(np.array([[start, bottom], [end, bottom], [end, top], [start, top]]), "rgba(107,76,154,0.16)"),
-        _dots(plot.over, "Over the limit", {"color": style.OVER, "size": 4, "opacity": 0.55}),
-        _dots(plot.within, "Within", {"color": style.WITHIN, "size": 5, "symbol": "square-open", "opacity": 0.8}),
+        _dots(plot.over, "Over the limit", {"color": "rgba(213,94,0,0.55)", "size": 4}),
+        _dots(plot.within, "Within", {"color": style.WITHIN, "size": 5, "symbol": "square-open"}),
         _line([left, right], [plot.floor] * 2, "", style.MUTED, "dot", 0.7),
         _line(plot.limit_line[:, 0], plot.limit_line[:, 1], plot.limit_label, style.INK),
         _line([chatrie] * 2, [bottom, top], plot.chatrie_label, style.CHATRIE, "dashdot"),

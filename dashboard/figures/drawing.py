@@ -100,7 +100,7 @@ def site_drawing(assessment: Assessment, index: int, mode: Mode = "density") -> 
             "adaptive", adaptive.fence, f"Adaptive: {wording.fence_name(adaptive.fence, case.units, down=True)}"
         )
     region = study_region(case, area.proposal.fence)
-    if region is not None and area.study:
+    if region is not None and area.proposal.tally.people is not None:
         drawing.outline("study", region, "Study area")
     if mode == "density" or area.study is None:
         _add_density_legend(drawing, assessment, index)

@@ -31,9 +31,11 @@ def _load() -> Dataset:
     neighbourhoods = [place for place in places if place["kind"] == "neighbourhood"]
     (land,) = (shapely.from_wkb(place["wkb"]) for place in places if place["kind"] == "city")
     # Hashing the values, not the file, lets a rebuild with another Parquet writer stay the same layer.
-    digest = hashlib.sha256(np.concatenate([lat, lon, residents]).astype("<f8").data).hexdigest()
+    digest = hashlib.sha256()
+    for column in (lat, lon, residents):
+        digest.update(np.ascontiguousarray(column, "<f8").data)
     return Dataset(
-        identity=Identity(NAME, digest),
+        identity=Identity(NAME, digest.hexdigest()),
         title="New York City",
         geometry=Points(lat, lon, {"residents": residents}, land),
         realisations={"residents": Count("residents", float(residents.sum()))},

@@ -78,6 +78,19 @@ def basis(assessment: Assessment) -> str:
     return " ".join(parts)
 
 
+def layer_warning(assessment: Assessment) -> list[str]:
+    """A pointer to what was noticed while reading the layer, which would crowd out the case's own warnings."""
+    count = len(assessment.dataset.notices)
+    return [f"Reading this layer gave {count} warning{'s' * (count > 1)}, listed on the Data page."] if count else []
+
+
+def warnings_for(assessment: Assessment, area: AreaAssessment) -> list[str]:
+    """The warrant's warnings, one area's, and the layer's."""
+    case = assessment.case
+    read = case.warrant.notices if case.use_warrant and case.warrant else ()
+    return [*(notice.message for notice in (*read, *area.notices)), *layer_warning(assessment)]
+
+
 def site_cards(assessment: Assessment, area: AreaAssessment) -> list[Card]:
     case, tally, adaptive = assessment.case, area.proposal.tally, area.adaptive.measured
     cards = [("In the proposal", count(case, tally), likely(tally, "Likely "))]

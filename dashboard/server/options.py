@@ -1,6 +1,7 @@
 """How this server was started."""
 
 from dataclasses import dataclass
+from threading import Thread
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -14,6 +15,8 @@ class Options:
     dataset: "Dataset | None" = None
     """The layer that visitors start on, if not the bundled one."""
     count: str | None = None
+    warming_up: Thread | None = None
+    """The thread that builds the opening example."""
 
 
 current = Options()

@@ -17,7 +17,7 @@ from dashboard.server.guard import Guard
 from dashboard.server.routes import map_routes
 
 _SCRIPT = Path(__file__).resolve().parents[1] / "app" / "main.py"
-_SHARED_UPLOAD_MB = 100
+_SHARED_UPLOAD_MB = 200
 
 
 def run(listener: socket.socket, when_listening: Callable[[], None]) -> None:
@@ -35,23 +35,32 @@ def run(listener: socket.socket, when_listening: Callable[[], None]) -> None:
     app = Guard(st.App(_SCRIPT, routes=map_routes()), shared=shared, host=host)
     config = uvicorn.Config(app, log_level="error", access_log=False, ws_per_message_deflate=False)
     config.timeout_graceful_shutdown = 2
-    threading.Thread(target=_warm_up, daemon=True).start()
+    options.current.warming_up = threading.Thread(target=_warm_up, daemon=True)
+    options.current.warming_up.start()
     when_listening()
     uvicorn.Server(config).run([listener])
 
 
 def _warm_up() -> None:
     """Build the opening example while the browser is still fetching the page."""
-    from dashboard.assessment import assess
-    from dashboard.case import Case
-    from dashboard.layers.bundled import new_york
+    # What is loaded now stays for good, so the collector need not look at it, now or later.
+    gc.disable()
+    try:
+        from dashboard.assessment import assess
+        from dashboard.case import Case
+        from dashboard.layers.bundled import new_york
 
-    dataset = options.current.dataset or new_york()
-    assess(Case(dataset.identity, *dataset.start), dataset)
-    # Compiling the walkers takes seconds the first time, which a class should not wait for.
+        dataset = options.current.dataset or new_york()
+        assess(Case(dataset.identity, *dataset.start, count=options.current.count), dataset)
+    finally:
+        gc.freeze()
+        gc.enable()
     if options.current.shared:
-        from dashboard.classroom.walkers import BEHAVIOURS, LIMITS, played_round
+        threading.Thread(target=_compile_walkers, daemon=True).start()
 
-        played_round(next(iter(BEHAVIOURS)), LIMITS[0])
-    # What is loaded by now stays for good; freezing it keeps later collections short.
-    gc.freeze()
+
+def _compile_walkers() -> None:
+    """That takes seconds the first time, which a class should not wait for."""
+    from dashboard.classroom.walkers import BEHAVIOURS, LIMITS, played_round
+
+    played_round(next(iter(BEHAVIOURS)), LIMITS[0])

@@ -18,9 +18,9 @@ from estimators.surfaces.buckets import (
     bucket_span,
     gather,
     items_in,
-    outline_reach,
     sort_into_buckets,
 )
+from estimators.surfaces.wedges import outline_box, sum_wedges
 
 # A site exactly on an edge or corner has no one density. A tenth of a millimetre gives it one; with a
 # smaller step, the angles to the edges beside it would be lost in rounding.
@@ -40,7 +40,7 @@ class EdgeSurface:
 
     def measure(self, placed: Floats, radius: Floats, outline: Floats) -> tuple[Floats, Floats]:
         at_site = self.value_at(placed[:, 0], placed[:, 1])
-        return _measure(self.edges, self.buckets, placed, at_site, radius, outline, outline_reach(outline))
+        return _measure(self.edges, self.buckets, placed, at_site, radius, outline, outline_box(outline))
 
     def value_at(self, x: Floats, y: Floats) -> Floats:
         return _cast_rays(self.edges, self.buckets, x + _NUDGE_X, y + _NUDGE_Y)
@@ -125,10 +125,12 @@ def _measure(
     at_site: Floats,
     radius: Floats,
     outline: Floats,
-    reach: float,
+    box: Bounds,
 ) -> tuple[Floats, Floats]:
     held, slope = np.zeros(len(placed)), np.zeros(len(placed))
     near = np.empty((1024, 5))
+    left, bottom, right, top = box
+    mid_u, mid_v = (left + right) / 2, (bottom + top) / 2
     for i in range(len(placed)):
         r = radius[i]
         if r <= 0:
@@ -136,9 +138,10 @@ def _measure(
         x, y = placed[i, 0] + _NUDGE_X, placed[i, 1] + _NUDGE_Y
         a, b, c, d = placed[i, 2] * r, placed[i, 3] * r, placed[i, 4] * r, placed[i, 5] * r
         det = a * d - b * c
-        across = reach * math.hypot(a, b) + buckets.size * 0.500001
-        up = reach * math.hypot(c, d) + buckets.size * 0.500001
-        runs = gather(buckets, x - across, y - up, x + across, y + up)
+        middle_x, middle_y = x + a * mid_u + b * mid_v, y + c * mid_u + d * mid_v
+        across = abs(a) * (right - mid_u) + abs(b) * (top - mid_v) + buckets.size * 0.500001
+        up = abs(c) * (right - mid_u) + abs(d) * (top - mid_v) + buckets.size * 0.500001
+        runs = gather(buckets, middle_x - across, middle_y - up, middle_x + across, middle_y + up)
         candidates = 0
         for run in range(len(runs)):
             candidates += runs[run, 1] - runs[run, 0]
@@ -152,7 +155,7 @@ def _measure(
             for e in range(runs[run, 0], runs[run, 1]):
                 sx, sy, ex, ey = edges[e, 0] - x, edges[e, 1] - y, edges[e, 2] - x, edges[e, 3] - y
                 px, py, qx, qy = a * sx + b * sy, c * sx + d * sy, a * ex + b * ey, c * ex + d * ey
-                if min(px, qx) > reach or max(px, qx) < -reach or min(py, qy) > reach or max(py, qy) < -reach:
+                if min(px, qx) > right or max(px, qx) < left or min(py, qy) > top or max(py, qy) < bottom:
                     continue
                 outward_jump = -edges[e, 4]
                 if px * qy < py * qx:
@@ -161,78 +164,9 @@ def _measure(
                 near[count, 4] = outward_jump
                 count += 1
 
-        rim = inner = size = 0.0
-        for piece in range(len(outline)):
-            piece_rim, piece_inner, piece_size = _wedge(near, count, at_site[i], outline[piece])
-            rim, inner, size = rim + piece_rim, inner + piece_inner, size + piece_size
+        rim, inner, size = sum_wedges(near[:count], at_site[i], outline)
         if rim - inner > _ROUNDING * size:
             held[i] = (rim - inner) * det
         if rim > _ROUNDING * size:
             slope[i] = 2 * rim * det / r
     return held, slope
-
-
-@compiled
-def _wedge(near: Floats, count: int, at_site: float, piece: Floats) -> tuple[float, float, float]:
-    """Sums over the wedge from the site to one piece of outline: out to the rim, and up to the edges."""
-    fx, fy, gx, gy, sweep = piece[0], piece[1], piece[2], piece[3], piece[4]
-    sign, span = 1.0, fx * gy - fy * gx
-    if sweep == 0 and span < 0:
-        fx, fy, gx, gy, sign, span = gx, gy, fx, fy, -1.0, -span
-    if sweep == 0 and span == 0:
-        return 0.0, 0.0, 0.0
-    rim = at_site * (sweep if sweep else span)
-    inner, size = 0.0, rim
-    for e in range(count):
-        px, py, qx, qy = near[e, 0], near[e, 1], near[e, 2], near[e, 3]
-        low, high = 0.0, 1.0
-        if sweep < math.tau:
-            low, high = _clip(low, high, fx * py - fy * px, fx * qy - fy * qx)
-            low, high = _clip(low, high, px * gy - py * gx, qx * gy - qy * gx)
-            if low >= high:
-                continue
-        dx, dy = qx - px, qy - py
-        if sweep == 0:
-            p_out, q_out = px * (gy - fy) - py * (gx - fx), qx * (gy - fy) - qy * (gx - fx)
-            low, high = _clip(low, high, span - p_out, span - q_out)
-        elif px * px + py * py > 1 or qx * qx + qy * qy > 1:
-            along, length2 = px * dx + py * dy, dx * dx + dy * dy
-            discriminant = along * along - length2 * (px * px + py * py - 1)
-            if discriminant <= 0:
-                continue
-            root = math.sqrt(discriminant)
-            low, high = max(low, (-along - root) / length2), min(high, (root - along) / length2)
-        if low >= high:
-            continue
-        # An end that was not cut keeps its exact position, which matters close to the site.
-        px, py, qx, qy = px + low * dx, py + low * dy, qx - (1 - high) * dx, qy - (1 - high) * dy
-        triangle = abs(px * qy - py * qx)
-        if sweep == 0:
-            depths = (px * (gy - fy) - py * (gx - fx)) * (qx * (gy - fy) - qy * (gx - fx))
-            behind = min(triangle * span * span / depths, span) if depths > 0 else 0.0
-        else:
-            behind = _angle(triangle, px * qx + py * qy)
-        rim += near[e, 4] * behind
-        inner += near[e, 4] * triangle
-        size += abs(near[e, 4]) * behind
-    return sign * rim / 2, sign * inner / 2, size
-
-
-@compiled
-def _clip(low: float, high: float, at_start: float, at_end: float) -> tuple[float, float]:
-    """Narrow a stretch of an edge to where a linear function of it is not negative."""
-    if at_start < 0:
-        return (1.0, 0.0) if at_end < 0 else (max(low, at_start / (at_start - at_end)), high)
-    if at_end < 0:
-        return low, min(high, at_start / (at_start - at_end))
-    return low, high
-
-
-@compiled
-def _angle(cross: float, dot: float) -> float:
-    """atan2, by its series for the narrow angles of far edges, where that is as exact and much faster."""
-    if cross < 0.1 * dot:
-        t = cross / dot
-        s = t * t
-        return t * (1 - s * (1 / 3 - s * (1 / 5 - s * (1 / 7 - s * (1 / 9 - s * (1 / 11 - s / 13))))))
-    return math.atan2(cross, dot)

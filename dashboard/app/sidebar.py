@@ -11,9 +11,11 @@ from dashboard.app.shell import page
 from dashboard.layers.bundled import new_york
 from dashboard.layers.dataset import Dataset, Place
 from dashboard.report.findings import ESTIMATORS
+from dashboard.units import format_length
 from dashboard.warrants import parse_site
 
 _CONFIDENCES = (None, 0.5, 0.8, 0.9, 0.95, 0.99)
+_SHARED_SMOOTHING_M = (0.0, 15.0, 30.0, 60.0, 120.0)
 
 
 def render(*, with_site: bool) -> None:
@@ -131,12 +133,7 @@ def _more_settings() -> None:
     _study_area()
     fields.choice("Weight sites by", "weighting", {"area": "Area", "population": "Population"})
     if session.dataset().geometry.kind == "points":
-        fields.length(
-            "Smoothing",
-            "smooth_m",
-            10.0,
-            help="How far each point's people are spread. 0 counts the points themselves.",
-        )
+        _smoothing()
     fields.choice("Units", "units", {"metres": "Metres", "feet": "Feet"})
 
 
@@ -149,3 +146,13 @@ def _study_area() -> None:
     if case.study == "distance":
         fields.length("Study area's radius", "study_m", 250.0)
     st.page_link(page("Data"), label="Use a boundary…")
+
+
+def _smoothing() -> None:
+    case, explanation = session.case(), "How far each point's people are spread. 0 counts the points themselves."
+    if not session.is_shared():
+        fields.length("Smoothing", "smooth_m", 10.0, help=explanation)
+        return
+    # Each width is a grid of the whole city, so thirty visitors must not each have their own.
+    widths = {width: format_length(width, case.units) for width in sorted({*_SHARED_SMOOTHING_M, case.smooth_m})}
+    fields.choice("Smoothing", "smooth_m", widths, help=explanation)

@@ -3,11 +3,15 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
+from weakref import WeakValueDictionary
 
 from dashboard.layers.geometry import Geometry, Reach, Window
 from dashboard.memo import Memo
 from dashboard.notices import Notice
 from estimators import InputError, Layer
+
+LAYER_CACHE_BYTES = 350_000_000
+_LAYER_OVERHEAD_BYTES = 5_000_000
 
 
 @dataclass(frozen=True)
@@ -80,7 +84,8 @@ class Dataset:
     """What could have been read another way."""
     memo: Memo[Any] = field(default_factory=lambda: Memo(64), repr=False)
     """Results derived from this data. They live and die with it, so an upload leaves nothing behind."""
-    _layers: Memo[Layer] = field(default_factory=lambda: Memo(4), repr=False)
+    _layers: Memo[Layer] = field(default_factory=lambda: Memo(LAYER_CACHE_BYTES, _bytes_in), repr=False)
+    _in_use: "WeakValueDictionary[Any, Layer]" = field(default_factory=WeakValueDictionary, repr=False)
 
     def realisation(self, name: str | None) -> str:
         """The realisation of that name in any letter case, or the default for None."""
@@ -100,4 +105,13 @@ class Dataset:
         name = column if column is not None and column in self.groups else self.realisation(column)
         smooth_m = smooth_m if self.geometry.kind == "points" else 0.0
         window = self.window(smooth_m, near)
-        return self._layers.get((name, smooth_m, window), lambda: self.geometry.layer(name, smooth_m, window))
+        key = name, smooth_m, window
+        # A layer that has left the cache lives on while a visitor's page shows it, and must not be built again.
+        layer = self._layers.get(key, lambda: self._in_use.get(key) or self.geometry.layer(*key))
+        self._in_use[key] = layer
+        return layer
+
+
+def _bytes_in(layer: Layer) -> int:
+    arrays = {id(array): array for part in vars(layer).values() for array in getattr(part, "__dict__", {}).values()}
+    return sum(getattr(array, "nbytes", 0) for array in arrays.values()) + _LAYER_OVERHEAD_BYTES

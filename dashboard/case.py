@@ -100,13 +100,13 @@ class Case:
         """The case moved to a site, which becomes the proposal."""
         return replace(self, lat=lat, lon=lon, use_warrant=False)
 
-    def with_warrant(self, warrant: Warrant) -> "Case":
-        """The case with this warrant as its proposal."""
+    def with_warrant(self, warrant: Warrant, *, corrected: bool = False) -> "Case":
+        """The case with this warrant as its proposal. A corrected one keeps the narrower fences adopted."""
         lat, lon = warrant.areas[0].fence.centre
         # A shape tried out on the map should not colour a new warrant's figures.
         shape_kind = self.shape_kind if self.use_warrant else "circle"
         moved = replace(self, lat=round(lat, 6), lon=round(lon, 6), shape_kind=shape_kind)
-        return replace(moved, warrant=warrant, use_warrant=True, adopted=())
+        return replace(moved, warrant=warrant, use_warrant=True, adopted=self.adopted if corrected else ())
 
     def with_boundary(self, boundary: Any) -> "Case":
         """The case with a polygon in degrees as its study area, thinned if need be to keep the case file small."""

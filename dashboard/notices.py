@@ -2,6 +2,11 @@
 
 from dataclasses import dataclass
 
+_GRAVE = {
+    "beyond_coverage", "coarse_layer", "missing_minus", "outlying_corner", "overlapping_units", "partial_units",
+    "self_crossing", "sparse_points", "swapped_pair", "time_slices", "unread_area", "unread_shape",
+}  # fmt: skip
+
 
 @dataclass(frozen=True)
 class Notice:
@@ -9,3 +14,8 @@ class Notice:
 
     code: str
     message: str
+
+    @property
+    def is_grave(self) -> bool:
+        """Whether it can change the finding, and so must be shown beside it."""
+        return self.code in _GRAVE

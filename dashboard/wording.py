@@ -15,13 +15,17 @@ def people(count: float, k: int | None = None) -> str:
     >>> people(123.4, k=122), people(125, k=125)
     ('123', '125')
     >>> [people(n) for n in (0, 0.02, 0.44, 7.26, 49.99, 337.2, 12_345)]
-    ['0', 'under 0.1', '0.4', '7.3', '50', '340', '12,000']
+    ['0', 'under 0.1', '0.4', '7.3', '50', '340', '12,300']
     """
     if 0 < count < 0.1:
         return "under 0.1"
     if k is not None and count >= 10 and abs(count - k) < 0.1 * k:
         return f"{count:,.0f}"
-    return f"{count:.1g}" if count < 0.95 else _two_figures(count)
+    if count < 0.95:
+        return f"{count:.1g}"
+    # A large count's likely range is narrow, and the rounded figure must not fall outside it.
+    rounded = (float(f"{count:.{figures}g}") for figures in range(2, 16))
+    return f"{next(figure for figure in rounded if abs(figure - count) <= math.sqrt(count)):,.15g}"
 
 
 def about(count: float, k: int | None = None) -> str:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
@@ -11,7 +11,8 @@ from estimators.arrays import Floats
 from estimators.errors import InputError, require_number, require_whole
 from estimators.layers import Layer
 from estimators.radii import lambda_radius
-from estimators.shapes import CIRCLE, MAX_RADIUS_M, RegularPolygon, Shape
+from estimators.residents import sites_by_population
+from estimators.shapes import CIRCLE, MAX_RADIUS_M, Shape
 from estimators.study import StudyArea
 
 Weighting = Literal["area", "population"]
@@ -33,6 +34,9 @@ class Expansion:
 
     radii_m: Floats
     weights: Floats
+    lat: Floats = field(default_factory=lambda: np.empty(0))
+    lon: Floats = field(default_factory=lambda: np.empty(0))
+    """The sites: the study area's grid first, then any that were placed by population."""
 
     def at_radius(self, radius_m: float) -> float:
         """The share of sites at which this radius holds more than k."""
@@ -90,36 +94,30 @@ def selective_expansion(
     """Find the optimal radius at every site of a study area. `progress` is called with the share done."""
     if weighting not in ("area", "population"):
         raise InputError(f"The weighting must be area or population, not {weighting}.")
-    weights = np.ones(len(area.lat)) if weighting == "area" else _people_near_sites(layer, area)
-    if not weights.any():
-        raise InputError("Nobody is in the study area, so its sites cannot be weighted by population.")
-    radii = lambda_radius(layer, area.lat, area.lon, k, shape, progress=progress)
-    return Expansion(radii, weights / weights.sum())
+    lat, lon, weights = area.lat, area.lon, np.ones(len(area.lat))
+    if weighting == "population":
+        # The grid's sites stay, with no weight, so that the map and the range of radii still cover the whole area.
+        more_lat, more_lon = sites_by_population(layer, area)
+        lat, lon = np.concatenate([lat, more_lat]), np.concatenate([lon, more_lon])
+        weights = np.concatenate([0 * weights, np.ones(len(more_lat))])
+    radii = lambda_radius(layer, lat, lon, k, shape, progress=progress)
+    return Expansion(radii, weights / weights.sum(), lat, lon)
 
 
 def random_perimeters(
     layer: Layer,
-    area: StudyArea,
     expansion: Expansion,
     shape: Shape = CIRCLE,
     *,
     draws: int = 600,
     seed: int = 0,
 ) -> Scatter:
-    """Draw sites from the study area, and radii evenly between the extreme optimal ones."""
+    """Draw from the expansion's sites, and radii evenly between the extreme optimal ones."""
     require_whole(draws, "The number of draws", 1, 1_000_000)
     if expansion.radius_range is None:
         return Scatter(np.empty(0), np.empty(0))
     random = np.random.default_rng(require_whole(seed, "The seed", 0, 2**32 - 1))
-    site = random.choice(len(area.lat), draws, p=expansion.weights)
+    site = random.choice(len(expansion.lat), draws, p=expansion.weights)
     radii = np.clip(random.uniform(*expansion.radius_range, draws), 0.01, MAX_RADIUS_M)
-    people = layer.count(area.lat[site], area.lon[site], radii, shape)
+    people = layer.count(expansion.lat[site], expansion.lon[site], radii, shape)
     return Scatter(radii, people / (shape.coefficient * radii**2))
-
-
-def _people_near_sites(layer: Layer, area: StudyArea) -> Floats:
-    density = layer.density(area.lat, area.lon)
-    if density.any():
-        return density
-    # Unsmoothed points have no density, so count each site's grid square.
-    return layer.count(area.lat, area.lon, area.spacing_m / math.sqrt(2), RegularPolygon(4, 45))

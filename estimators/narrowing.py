@@ -53,11 +53,24 @@ def shrink(layer: Layer, fence: Fence, people: float) -> Fence | None:
         return None
     if not isinstance(shape, _Traced):
         return _place(shape, *fence.centre, radius)
-    # A polygon with a bay in it can spill into that bay as it shrinks.
-    whole, smaller = shapely.Polygon(shape.corners * fence.reach_m), shapely.Polygon(shape.corners * radius)
-    if not whole.buffer(1e-3).contains(smaller):
-        smaller = min(shapely.get_parts(smaller.intersection(whole)), key=shapely.Point(0, 0).distance)
-    return _place(_Traced(shapely.get_coordinates(smaller.exterior)[:-1]), *fence.centre, 1.0)
+    whole = shapely.Polygon(shape.corners * fence.reach_m)
+    if whole.buffer(1e-3).contains(shapely.Polygon(shape.corners * radius)):
+        return _place(shape, *fence.centre, radius)
+    return _cut_back(layer, fence, whole, people)
+
+
+def _cut_back(layer: Layer, fence: Fence, whole: shapely.Geometry, people: float) -> Fence | None:
+    """A polygon with a bay would spill into it as it shrank, so keep its ground nearest the centre instead."""
+    low, high, best, middle = 0.0, 1.1 * fence.reach_m, None, shapely.Point(0, 0)
+    while high - low > 0.01 and high > _SMALLEST_RADIUS_M:
+        radius = (low + high) / 2
+        part = min(shapely.get_parts(whole.intersection(middle.buffer(radius, quad_segs=3))), key=middle.distance)
+        cut = _place(_Traced(shapely.get_coordinates(part.exterior)[:-1]), *fence.centre, 1.0)
+        if measure_fence(layer, cut)[0] <= people:
+            low, best = radius, cut
+        else:
+            high = radius
+    return best
 
 
 def move(layer: Layer, fence: Fence, people: float) -> Fence | None:

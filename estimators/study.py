@@ -30,6 +30,8 @@ class StudyArea:
     column: Ints
     row: Ints
     """Site i lies at (column[i], row[i]) × spacing on the frame's plane."""
+    outline: Any
+    """The region, as a Shapely polygon on that plane."""
 
 
 def study_area(layer: Layer, region: Any = None, *, sites: int = DEFAULT_SITES) -> StudyArea:
@@ -77,7 +79,7 @@ def study_area(layer: Layer, region: Any = None, *, sites: int = DEFAULT_SITES) 
         # A grid in degrees has cells of different sizes, so take their mean over the sites.
         scale = plane_area_per_m2(layer.frame.place(lat[known], lon[known])).mean()
         area_m2 = layer.coverage.total / scale
-    return StudyArea(lat[known], lon[known], spacing, float(area_m2), people, frame, column[known], row[known])
+    return StudyArea(lat[known], lon[known], spacing, float(area_m2), people, frame, column[known], row[known], flat)
 
 
 def layer_box(layer: Layer) -> Any:

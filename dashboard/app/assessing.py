@@ -22,8 +22,9 @@ def current_assessment(*, with_study: bool = True) -> Assessment:
 
 
 def chosen_area(assessment: Assessment) -> int:
-    index: int = min(session.kept().get("area", 0), len(assessment.areas) - 1)
-    return index
+    """The area that the visitor picked from this warrant or, until then, the fullest."""
+    warrant, index = session.kept().get("area", (None, 0))
+    return int(index) if assessment.case.use_warrant and warrant == assessment.case.warrant else assessment.fullest
 
 
 def choose_area(assessment: Assessment, label: str = "Area") -> None:
@@ -31,7 +32,7 @@ def choose_area(assessment: Assessment, label: str = "Area") -> None:
     names = [f"{number}. {area.area.name}" for number, area in enumerate(assessment.areas, 1)]
 
     def choose(name: str) -> None:
-        session.kept()["area"] = names.index(name)
+        session.kept()["area"] = assessment.case.warrant, names.index(name)
         session.look_at_site()
 
     if len(names) > 1:
@@ -51,7 +52,8 @@ def offer_county(area: AreaAssessment) -> None:
 
 def offer_warrant_back() -> None:
     if session.case().warrant and not session.case().use_warrant:
-        st.button("Back to the warrant", on_click=_use_warrant, help="The site on the map is the proposal for now.")
+        widgets.warn(["Your warrant is set aside. These figures are for the site chosen on the map."])
+        st.button("Back to the warrant", on_click=_use_warrant)
 
 
 def _use_warrant() -> None:

@@ -19,16 +19,11 @@ def render() -> None:
     with left:
         st.header("Print the exhibit")
         finding = st.container()
-        fields.bound(
-            st.text_area,
-            "Caption (optional)",
-            "caption",
-            session.case().caption,
-            lambda text: session.update(caption=text),
-            max_chars=MAX_CAPTION,
-            placeholder="The court, the matter and the exhibit's number",
-        )
-        download = st.container()
+        download = st.empty()
+        # Until the PDF is made afresh, the last one must not be on offer.
+        download.button("Making the PDF…", disabled=True)
+        if st.button("Change the caption…" if session.case().caption else "Add a caption…"):
+            _caption()
         st.header("Save the case")
         widgets.say(
             "One small file holds every choice, the site and the warrant. It names the layer but does not hold it."
@@ -42,12 +37,28 @@ def render() -> None:
     with finding:
         assessment = assessing.current_assessment()
         widgets.say(findings.together(assessment) or findings.headline(assessment, assessment.areas[0]))
-    with download:
+        assessing.offer_warrant_back()
         pdf, first_page, notices = _exhibit(assessment)
+    with download.container():
         st.download_button("Download the PDF", pdf, "exhibit.pdf", "application/pdf", type="primary", on_click="ignore")
         widgets.warn(notices)
     with right:
         widgets.picture(first_page, "Page one of the exhibit", "page")
+
+
+@st.dialog("Caption", on_dismiss="rerun")
+def _caption() -> None:
+    """In a dialog, so that the PDF cannot be downloaded while a caption is typed but not yet on it."""
+    fields.bound(
+        st.text_area,
+        "The court, the matter and the exhibit's number",
+        "caption",
+        session.case().caption,
+        lambda text: session.update(caption=text),
+        max_chars=MAX_CAPTION,
+    )
+    if st.button("Done", type="primary"):
+        st.rerun()
 
 
 def _exhibit(assessment: Assessment) -> tuple[bytes, str, tuple[Notice, ...]]:

@@ -88,6 +88,7 @@ def street_switch() -> None:
 
 def _scene(layer: Layer, shaded: bool) -> Scene:
     scene: Scene | None = session.kept().get("scene")
-    if scene is None or (scene.dataset, scene.layer, scene.shaded) != (session.dataset(), layer, shaded):
-        scene = session.kept()["scene"] = Scene(session.dataset(), layer, shaded)
+    wanted = session.dataset(), layer, session.case().count, shaded
+    if scene is None or (scene.dataset, scene.layer, scene.count, scene.shaded) != wanted:
+        scene = session.kept()["scene"] = Scene(*wanted)
     return scene

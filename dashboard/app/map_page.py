@@ -69,8 +69,9 @@ def _site(
     with right:
         widgets.cards(findings.site_cards(assessment, area), "site")
     with answer:
-        widgets.say(findings.headline(assessment, area), "answer")
-        widgets.say(findings.basis(assessment), "note")
+        name = f"{area.area.name}: " if case.use_warrant else ""
+        widgets.say(name + findings.headline(assessment, area), "answer")
+        widgets.say(f"{findings.together(assessment)} {findings.basis(assessment)}".strip(), "note")
         assessing.choose_area(assessment)
         assessing.offer_warrant_back()
         assessing.offer_county(area)

@@ -5,7 +5,6 @@ import logging
 import traceback
 from functools import cache, partial
 from pathlib import Path
-from types import ModuleType
 
 import streamlit as st
 from streamlit.navigation.page import StreamlitPage
@@ -39,7 +38,9 @@ def page(title: str) -> StreamlitPage:
 
 def _show(title: str) -> None:
     try:
-        _load(title).render()
+        _wait_for_start()
+        # A page is imported when first opened, so that the map does not wait for the others' libraries.
+        importlib.import_module(f"dashboard.app.{_PAGES[title]}").render()
     except InputError as error:
         widgets.refuse(error)
     except Exception as error:
@@ -49,19 +50,18 @@ def _show(title: str) -> None:
         widgets.refuse("This page hit a fault in Geofence Audit. Your case is kept: undo the last change, or save it.")
 
 
-def _load(title: str) -> ModuleType:
-    """A page is imported when first opened, so that the map does not wait for the others' libraries."""
-    waiting, warming_up = st.empty(), options.current.warming_up
-    if warming_up is None or not warming_up.is_alive():
-        return importlib.import_module(f"dashboard.app.{_PAGES[title]}")
+def _wait_for_start() -> None:
+    """Hold an early visitor until the server has loaded. A library that is half imported fails in odd ways."""
+    waiting, starting = st.empty(), options.current.starting
+    if starting is None or starting.ready.is_set():
+        return
     with waiting.container():
         widgets.say("Preparing the map. The very first start takes ten seconds longer.", "answer")
+        starting.imported.wait()
         # An empty chart has the browser load Plotly now, while it has nothing else to do.
         st.container(key="preload").plotly_chart({"data": [{"x": []}]}, height=10, theme=None)
-    module = importlib.import_module(f"dashboard.app.{_PAGES[title]}")
-    warming_up.join()
+    starting.ready.wait()
     waiting.empty()
-    return module
 
 
 @cache

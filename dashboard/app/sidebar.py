@@ -5,7 +5,7 @@ from typing import Any
 import streamlit as st
 
 from dashboard import wording
-from dashboard.app import fields, session
+from dashboard.app import fields, session, widgets
 from dashboard.app.map import street_switch
 from dashboard.app.shell import page
 from dashboard.layers.bundled import new_york
@@ -30,7 +30,10 @@ def render(*, with_site: bool) -> None:
             help="The most people that a perimeter should take in. It is your choice, not a legal standard.",
         )
         if with_site:
-            fields.length("Proposed radius", "radius_m", 10.0, disabled=session.case().use_warrant)
+            if session.case().use_warrant:
+                widgets.say("The warrant is the proposal. The shape below is the adaptive perimeter's.", "note")
+            else:
+                fields.length("Proposed radius", "radius_m", 10.0)
             _perimeter()
         more = st.expander("More settings", key="more_settings", on_change="rerun")
         if more.open:

@@ -143,7 +143,7 @@ def _action(label: str, read: Callable[[], Warrant], *, disabled: bool = False) 
 def _attempt(place: str, read: Callable[[], Warrant]) -> None:
     _forget_refusal()
     try:
-        session.set_case(session.case().with_warrant(read()))
+        session.set_case(session.case().with_warrant(read(), corrected=place == "table"))
     except InputError as error:
         session.kept()["warrant_refusal"] = place, f"{error} Nothing was changed."
     else:
@@ -170,6 +170,8 @@ def _next_name() -> str:
 
 def _with_another(area: Area, notices: tuple[Notice, ...] = ()) -> Warrant:
     warrant = _so_far()
+    if any(area.fence == other.fence for other in warrant.areas):
+        raise InputError("The warrant already has that area.")
     if len(warrant.areas) >= MAX_AREAS:
         raise InputError(f"A warrant can hold {MAX_AREAS} areas, which is the limit.")
     return replace(warrant, areas=(*warrant.areas, area), notices=(*warrant.notices, *notices))

@@ -59,9 +59,9 @@ def render() -> None:
 def _state_of_proposal(assessment: Assessment) -> None:
     case = assessment.case
     if case.use_warrant:
-        count = len(case.areas)
-        widgets.say(f"Read {count} area{'s' * (count > 1)}. Check the map and the table against the warrant.", "good")
-    else:
+        answer = findings.together(assessment) or findings.headline(assessment, assessment.areas[0])
+        widgets.say(f"{answer}\nCheck the map and the table below against the warrant.", "good")
+    elif not case.warrant:
         widgets.say("Until you give one, the proposal is the perimeter from the Map page.", "note")
     widgets.warn((*assessment.notices, *findings.layer_warning(assessment)))
     assessing.offer_warrant_back()
@@ -72,7 +72,7 @@ def _understood(assessment: Assessment) -> None:
     case = assessment.case
     if not (case.use_warrant and case.warrant):
         return
-    widgets.table(*tables.understood(case, case.areas)._replace(caption="What was understood"))
+    widgets.table(*tables.understood(case)._replace(caption="What was understood"))
     correcting = st.expander("Correct it", key="correcting", on_change="rerun")
     if correcting.open:
         with correcting:
@@ -115,7 +115,7 @@ def _offers(assessment: Assessment, index: int, found: tuple[Offer, ...], chosen
             widgets.say(findings.dimensions(case, offer.measured.fence), "strong")
             tally = offer.measured.tally
             widgets.say(
-                f"It takes in {findings.holding(assessment, tally)}, and keeps "
+                f"It takes in {findings.holding(assessment, tally, offer.noun)}, and keeps "
                 f"{wording.percent(offer.kept_share, exact=True)} of the proposal's ground. "
                 f"Chance of more than {case.k:,}: {findings.chance(tally)}."
             )
@@ -134,7 +134,12 @@ def _exports(assessment: Assessment) -> None:
         areas, left_as_proposed = narrowed_areas(assessment, progress)
     st.header("4. Take it with you")
     widgets.warn(f"{name} is as proposed: it could not be shown to meet the limit." for name in left_as_proposed)
-    widgets.say("Wording for an order. Sizes are rounded inwards, so that the limit still holds.")
+    with st.container():
+        if len(areas) > 1:
+            chosen = [adopted(assessment, index) for index in range(len(areas))]
+            widgets.table(*tables.with_narrower(assessment, chosen))
+            widgets.say("Each narrower fence meets the limit by itself. Together they can hold more.", "note")
+    widgets.say("Wording for an order. A narrower fence is rounded inwards, so that it still meets the limit.")
     st.code(as_wording(areas, assessment.case.units), language=None, wrap_lines=True)
     with st.container(horizontal=True, vertical_alignment="center"):
         for name, write, media_type in _EXPORTS:

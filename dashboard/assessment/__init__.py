@@ -3,7 +3,7 @@
 from typing import get_args
 
 from dashboard.assessment import cautions
-from dashboard.assessment.layer import layer_for
+from dashboard.assessment.layer import layer_for, layer_within
 from dashboard.assessment.perimeters import estimate, measure, tally_region
 from dashboard.assessment.results import AreaAssessment, Assessment, Tally
 from dashboard.assessment.study import study, study_ground
@@ -50,11 +50,12 @@ def _assess_area(case: Case, dataset: Dataset, area: Area, progress: Progress, w
     except InputError as error:
         study_missing = str(error)
     names = get_args(Estimator) if with_study else (case.estimator,)
-    estimates = {name: estimate(name, case, layer, area.fence.centre, ground) for name in names}
+    estimates = {name: estimate(name, case, dataset, area.fence.centre, ground) for name in names}
     adaptive = estimates[case.estimator]
     error_zone = None
     if case.location_error_m:
-        error_zone = tally_region(layer, ground_within([area.fence], case.location_error_m), case.limit)
+        wider = layer_within(case, dataset, area.fence.centre, area.fence.reach_m + case.location_error_m)
+        error_zone = tally_region(wider, ground_within([area.fence], case.location_error_m), case.limit)
 
     perimeters = {"the proposal": proposal}
     if adaptive.measured:
@@ -66,6 +67,12 @@ def _assess_area(case: Case, dataset: Dataset, area: Area, progress: Progress, w
     notices += cautions.about_study(studied) if studied else ()
     notices += [Notice("no_study_area", study_missing)] if study_missing else []
     notices += [Notice("no_adaptive_radius", adaptive.missing)] if adaptive.missing else []
+    if proposal.tally.people is None and not adaptive.measured:
+        # The first warning, that there is no data here, is the cause of all the others.
+        del notices[1:]
+    # The map and the charts show a little more than the wider of the two perimeters.
+    widest_m = max(measured.fence.reach_m for measured in perimeters.values())
+    shown = layer_within(case, dataset, area.fence.centre, min(2 * widest_m, widest_m + 20_000))
     return AreaAssessment(
-        area, proposal, estimates, adaptive, studied, study_missing, error_zone, tuple(notices), layer
+        area, proposal, estimates, adaptive, studied, study_missing, error_zone, tuple(notices), shown
     )

@@ -48,9 +48,10 @@ def about_coarseness(case: Case, layer: Layer, perimeters: dict[str, Measured]) 
 
 
 def about_smoothing(case: Case, layer: Layer) -> Iterator[Notice]:
-    if isinstance(layer, PointLayer) and layer.bandwidth_m > case.smooth_m * 1.01:
-        used = format_length(layer.bandwidth_m, case.units)
-        yield Notice("wider_smoothing", f"The area in use is too large for that smoothing, so {used} was used.")
+    cell_m = layer.frame.cell_to_projected[0]
+    if isinstance(layer, PointLayer) and cell_m > case.smooth_m > 0:
+        cell, used = format_length(cell_m, case.units), format_length(layer.bandwidth_m, case.units)
+        yield Notice("wider_smoothing", f"The area in use is so large that it was smoothed by {used} on {cell} cells.")
 
 
 def about_study(study: Study) -> Iterator[Notice]:

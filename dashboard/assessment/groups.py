@@ -27,7 +27,7 @@ def group_shares(assessment: Assessment, index: int, progress: Progress = no_pro
     divided = dataset.realisation(case.count) == dataset.realisation(None)
     if not dataset.groups or not divided or proposal.tally.people is None:
         return ()
-    key = "groups", proposal.fence, case.smooth_m, case.study, case.study_m, case.boundary_wkt
+    key = "groups", proposal.fence, case.smooth_m, case.study, case.study_m, case.boundary_wkt, case.limit, case.shape
     shares: tuple[GroupShare, ...] = dataset.memo.get(key, lambda: _shares(case, dataset, proposal.fence, progress))
     return shares
 

@@ -22,6 +22,12 @@ class Offer:
     """The share of the proposal's ground that it keeps."""
     count: str
     """The realisation that it was sized on."""
+    noun: str
+    """What that realisation counts."""
+    people_now: float
+    """Who is inside by the realisation in use."""
+    gains_nothing: bool = False
+    """Whether plain shrinking keeps about as much ground."""
 
 
 def offers(assessment: Assessment, index: int, progress: Progress = no_progress) -> tuple[Offer, ...]:
@@ -63,7 +69,11 @@ def _search(case: Case, dataset: Dataset, fence: Fence, progress: Progress) -> t
         offer = _offer(remedy, case, dataset, fence, count)
         if offer and (remedy not in best or _rank(offer) > _rank(best[remedy])):
             best[remedy] = offer
-    return tuple(best.values())
+    shrunk_m2 = best["shrink"].measured.tally.area_m2 if "shrink" in best else 0.0
+    return tuple(
+        replace(offer, gains_nothing=remedy != "shrink" and offer.measured.tally.area_m2 < 1.01 * shrunk_m2)
+        for remedy, offer in best.items()
+    )
 
 
 def _rank(offer: Offer) -> tuple[float, float]:
@@ -82,4 +92,5 @@ def _offer(remedy: Remedy, case: Case, dataset: Dataset, fence: Fence, count: st
         return None
     both_m2 = ground_area_m2(ground_within([fence, rounded]))
     kept_share = min(max((fence.area_m2 + rounded.area_m2 - both_m2) / fence.area_m2, 0.0), 1.0)
-    return Offer(remedy, measured, kept_share, count)
+    people_now = measure(layer_for(case, dataset, fence), rounded, case.limit).tally.people or 0.0
+    return Offer(remedy, measured, kept_share, count, dataset.realisations[count].noun, people_now)

@@ -3,9 +3,12 @@
 import math
 from typing import Any
 
+from dashboard.assessment.layer import lambda_layer, layer_within
 from dashboard.assessment.results import Estimate, Measured, Tally
 from dashboard.case import Case, Estimator
+from dashboard.layers.dataset import Dataset
 from estimators import (
+    InputError,
     Layer,
     PrivacyLimit,
     ShapedFence,
@@ -33,19 +36,43 @@ def tally_region(layer: Layer, region: Any, limit: PrivacyLimit) -> Tally:
     return tally_of(ground_area_m2(region), layer.count_in(region), layer.covered_share_of(region), limit)
 
 
-def estimate(estimator: Estimator, case: Case, layer: Layer, site: Position, ground: StudyArea | None) -> Estimate:
+def estimate(estimator: Estimator, case: Case, dataset: Dataset, site: Position, ground: StudyArea | None) -> Estimate:
     """Size a perimeter at a site, or say why this estimator cannot."""
+    try:
+        if estimator == "lambda":
+            layer, radius = lambda_layer(case, dataset, site)
+        else:
+            layer = layer_within(case, dataset, site, 0)
+            radius = _plug_in(estimator, case, layer, site, ground)
+            layer = layer_within(case, dataset, site, radius) if radius <= MAX_RADIUS_M else layer
+    except InputError as error:
+        return Estimate(estimator, None, str(error))
+    total = dataset.realisations[dataset.realisation(case.count)].total
+    if estimator == "lambda" and case.limit.people_allowed >= total * (1 - 1e-9):
+        return Estimate(estimator, None, f"No radius exceeds the limit: the layer holds only {total:,.0f} in all.")
+    return _measured(estimator, radius, case, layer, site, ground)
+
+
+def estimate_on(estimator: Estimator, case: Case, layer: Layer, site: Position, ground: StudyArea | None) -> Estimate:
+    """The same on one layer, which must hold the whole perimeter."""
+    return _measured(estimator, _plug_in(estimator, case, layer, site, ground), case, layer, site, ground)
+
+
+def _plug_in(estimator: Estimator, case: Case, layer: Layer, site: Position, ground: StudyArea | None) -> float:
     allowed, shape = case.limit.people_allowed, case.shape
-    if estimator == "lambda":
-        radius = float(lambda_radius(layer, *site, allowed, shape)[0])
-    elif estimator == "focal":
-        radius = float(focal_radius(allowed, layer.density(*site), shape)[0])
-    else:
-        radius = window_radius(allowed, ground.people, ground.area_m2, shape) if ground else math.inf
+    if estimator == "window":
+        return window_radius(allowed, ground.people, ground.area_m2, shape) if ground else math.inf
+    if estimator == "focal":
+        return float(focal_radius(allowed, layer.density(*site), shape)[0])
+    return float(lambda_radius(layer, *site, allowed, shape)[0])
+
+
+def _measured(
+    estimator: Estimator, radius: float, case: Case, layer: Layer, site: Position, ground: StudyArea | None
+) -> Estimate:
     if not 0 < radius <= MAX_RADIUS_M:
         return Estimate(estimator, None, _why_none(estimator, radius, case, layer, site, ground))
-
-    measured = measure(layer, ShapedFence(*site, radius, shape), case.limit)
+    measured = measure(layer, ShapedFence(*site, radius, case.shape), case.limit)
     if measured.tally.covered_share < _LEAST_COVERED and not layer.covers(*site)[0]:
         return Estimate(estimator, None, _NO_DATA)
     if estimator != "window" or ground is None:
@@ -66,8 +93,6 @@ def tally_of(area_m2: float, people: float, covered_share: float, limit: Privacy
 def _why_none(
     estimator: Estimator, radius: float, case: Case, layer: Layer, site: Position, ground: StudyArea | None
 ) -> str:
-    if estimator == "lambda" and case.limit.people_allowed >= layer.total * (1 - 1e-9):
-        return f"No radius exceeds the limit: the layer holds only {layer.total:,.0f} in all."
     if radius == 0:
         return "More than the limit stand on the site's own point, so no radius is small enough. Try some smoothing."
     if estimator == "window" and ground is not None and not ground.people:

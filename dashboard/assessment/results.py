@@ -87,6 +87,11 @@ class Assessment:
     notices: tuple[Notice, ...]
 
     @property
+    def fullest(self) -> int:
+        """The index of the area that takes in most."""
+        return max(range(len(self.areas)), key=lambda index: self.areas[index].proposal.tally.people or 0)
+
+    @property
     def noun(self) -> str:
         """What the layer counts, in the plural."""
         return self.dataset.realisations[self.dataset.realisation(self.case.count)].noun

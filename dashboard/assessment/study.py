@@ -5,7 +5,7 @@ from typing import Any
 
 import shapely
 
-from dashboard.assessment.layer import layer_key, reach_for
+from dashboard.assessment.layer import layer_key, perimeter_reach_m
 from dashboard.assessment.results import FULLY_COVERED, Study
 from dashboard.case import Case
 from dashboard.layers.dataset import Dataset
@@ -51,14 +51,14 @@ def study(case: Case, dataset: Dataset, fence: Fence, progress: Progress = no_pr
         ),
     )
     scatter = dataset.memo.get(
-        ("scatter", key, case.seed), lambda: random_perimeters(layer, ground, expansion, shape, seed=case.seed)
+        ("scatter", key, case.seed), lambda: random_perimeters(layer, expansion, shape, seed=case.seed)
     )
     same_shape = isinstance(fence, ShapedFence) and fence.shape.coefficient == shape.coefficient
     radius = fence.reach_m if same_shape else shape.radius_for(fence.area_m2)
     share = expansion.at_radius(radius)
 
-    within = expansion.radii_m >= radius
-    covered = layer.covered_share(ground.lat[within], ground.lon[within], min(radius, MAX_RADIUS_M), shape)
+    within = (expansion.radii_m >= radius) & (expansion.weights > 0)
+    covered = layer.covered_share(expansion.lat[within], expansion.lon[within], min(radius, MAX_RADIUS_M), shape)
     return Study(
         ground,
         expansion,
@@ -75,9 +75,13 @@ def study(case: Case, dataset: Dataset, fence: Fence, progress: Progress = no_pr
 
 def study_reach(case: Case, dataset: Dataset, fence: Fence) -> Reach | None:
     """The part of the data that the study area needs; None for all of it."""
-    if case.study != "boundary":
-        return reach_for(case, dataset, fence) if case.study == "distance" else None
+    if case.study == "all":
+        return None
+    if case.study == "distance":
+        return Reach(*fence.centre, case.study_m + perimeter_reach_m(case, dataset, fence))
     lon, lat = shapely.get_coordinates(study_region(case, fence)).T
     middle_lat, middle_lon = (float(degrees) for degrees in Frame.around(lat, lon).to_degrees(0.0, 0.0))
     distances = WGS84.inv([middle_lon] * len(lon), [middle_lat] * len(lat), lon, lat)[2]
-    return Reach(middle_lat, middle_lon, float(max(distances)) + _BOUNDARY_MARGIN_M)
+    return Reach(
+        middle_lat, middle_lon, float(max(distances)) + max(_BOUNDARY_MARGIN_M, perimeter_reach_m(case, dataset, fence))
+    )

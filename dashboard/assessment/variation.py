@@ -4,10 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dashboard.assessment.layer import layer_for
+from dashboard.assessment.layer import lambda_layer, layer_for, layer_within, perimeter_reach_m
 from dashboard.assessment.results import Assessment
 from dashboard.progress import Progress, no_progress
-from estimators import lambda_radius
 from estimators.arrays import Floats
 from estimators.fences import measure_fence
 from estimators.sampling import Distribution, count_distribution, radius_distribution
@@ -58,14 +57,18 @@ def sampling(assessment: Assessment, index: int, progress: Progress = no_progres
         realised = []
         for done, name in enumerate(dataset.realisations):
             progress(done / len(dataset.realisations), "Counting each realisation")
-            layer = layer_for(case, dataset, fence, name)
-            radius = lambda_radius(layer, *fence.centre, case.limit.people_allowed, case.shape)[0]
-            realised.append(Realised(name, case.device_share * measure_fence(layer, fence)[0], float(radius)))
+            layer, (_, radius) = layer_for(case, dataset, fence, name), lambda_layer(case, dataset, fence.centre, name)
+            realised.append(Realised(name, case.device_share * measure_fence(layer, fence)[0], radius))
         return tuple(realised)
 
     key = "realised", fence, case.smooth_m, case.limit, case.shape
     return Sampling(
         count_distribution(expected),
-        radius_distribution(area.layer, *fence.centre, case.limit, case.shape),
+        radius_distribution(
+            layer_within(case, dataset, fence.centre, 2 * perimeter_reach_m(case, dataset, fence)),
+            *fence.centre,
+            case.limit,
+            case.shape,
+        ),
         dataset.memo.get(key, across_realisations) if len(dataset.realisations) > 1 else (),
     )

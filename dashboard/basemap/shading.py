@@ -2,6 +2,7 @@
 
 import base64
 import io
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -47,8 +48,13 @@ def radius_ramp(low_m: float, high_m: float) -> Ramp:
     return Ramp(low_m, max(high_m, 1.1 * low_m), ("#7a5aa8", "#b48cc4", "#e5bfd0", "#fbe6cf", "#fffbe0"))
 
 
-def density_image(layer: Layer, view: View, *, shaded: bool = True) -> Pixels:
-    """Density where the layer knows it and hatching where it does not. Unshaded, known ground is plain."""
+def density_image(
+    layer: Layer, view: View, *, shaded: bool = True, beyond: Callable[[], Layer | None] = lambda: None
+) -> Pixels:
+    """Density where the layer knows it and hatching where it does not. Unshaded, known ground is plain.
+
+    `beyond` may give a wider layer to fill in with.
+    """
     x, y = (axis.ravel() for axis in view.on_plane(layer.frame))
     pixels = np.tile(_rgba(EMPTY), (len(x), 1))
     if shaded:
@@ -58,8 +64,11 @@ def density_image(layer: Layer, view: View, *, shaded: bool = True) -> Pixels:
         peopled = per_m2 > (DENSITY.low / 10 if layer.kind == "points" else 0)
         pixels[peopled] = DENSITY.paint(per_m2[peopled])
     unknown = layer.coverage.value_at(x, y) < 0.5
-    pixels[unknown] = _rgba(UNKNOWN)
-    pixels[unknown & _stripes(view).ravel()] = _rgba(UNKNOWN_HATCH)
+    if unknown.any() and (wider := beyond()):
+        pixels[unknown] = density_image(wider, view, shaded=shaded).reshape(-1, 4)[unknown]
+    else:
+        pixels[unknown] = _rgba(UNKNOWN)
+        pixels[unknown & _stripes(view).ravel()] = _rgba(UNKNOWN_HATCH)
     return pixels.reshape(view.height, view.width, 4)
 
 

@@ -21,8 +21,8 @@ from dashboard.notices import Notice
 from dashboard.report import findings, tables
 from dashboard.report.as_json import as_json
 from dashboard.units import Units, parse_length
-from dashboard.warrants import as_wording, parse_site
-from dashboard.warrants.model import Area
+from dashboard.warrants import parse_site
+from dashboard.warrants.exports import describe_fence
 from estimators import InputError
 from estimators.expansion import Weighting
 from estimators.shapes import ShapeKind
@@ -150,9 +150,10 @@ def _lines(assessment: Assessment) -> Iterator[str]:
         if shares := group_shares(assessment, index):
             yield from _table(tables.groups(shares))
         for offer in offers(assessment, index):
-            yield f"\n{findings.REMEDIES[offer.remedy]}: {findings.holding(assessment, offer.measured.tally)}."
+            held = findings.holding(assessment, offer.measured.tally, offer.noun)
+            yield f"\n{findings.REMEDIES[offer.remedy]}: {held}."
             yield findings.offer_note(assessment, area, offer)
-            yield as_wording([Area(area.area.name, offer.measured.fence, area.area.windows)], case.units).strip()
+            yield describe_fence(offer.measured.fence, case.units)
         yield ""
     if case.use_warrant or case.location_error_m:
         yield from _table(tables.areas(assessment))

@@ -18,12 +18,12 @@ from dashboard.figures.drawing import warrant_drawing
 from dashboard.figures.scatter import scatter_plot
 from dashboard.progress import Progress
 from dashboard.report import assumptions, explanations, findings, tables
-from dashboard.warrants import as_wording, total_minutes
-from dashboard.warrants.model import Area
+from dashboard.warrants import total_minutes
+from dashboard.warrants.exports import describe_fence
 
 Block = dict[str, Any]
 
-_WARNINGS_ON_PAGE_ONE = 2
+_WARNINGS_ON_PAGE_ONE = 3
 _AREAS_ON_PAGE_ONE = 4
 _CAPTION_LINES = 6
 
@@ -56,7 +56,7 @@ def _page_one(assessment: Assessment, glyphs: Glyphs) -> Iterator[Block]:
     if lines:
         yield _text("caption", "\n".join([*lines[: _CAPTION_LINES - 1], " ".join(lines[_CAPTION_LINES - 1 :])]).strip())
     yield {"kind": "title"}
-    notices = assessment.notices
+    notices = sorted((*assessment.notices, *assessment.dataset.notices), key=lambda notice: not notice.is_grave)
     # A guess at the height that the text takes, so that the map is drawn in about the shape it will fill.
     spent_in = 0.19 * (min(len(lines), _CAPTION_LINES) + len(case.caption) // 100) + 0.35 * len(
         notices[:_WARNINGS_ON_PAGE_ONE]
@@ -65,23 +65,22 @@ def _page_one(assessment: Assessment, glyphs: Glyphs) -> Iterator[Block]:
         yield from _finding(assessment, 0, glyphs, max(4.9 - spent_in, 2.0))
     else:
         yield _text("answer", findings.together(assessment))
-        fullest = max(range(count), key=lambda index: assessment.areas[index].proposal.tally.people or 0)
-        yield _map(
-            assessment, fullest, glyphs, max(5.9 - spent_in - 0.25 * min(count, _AREAS_ON_PAGE_ONE), 2.0), whole=True
-        )
+        fullest = assessment.fullest
+        yield _map(assessment, fullest, glyphs, max(5.9 - spent_in - 0.25 * min(count, _AREAS_ON_PAGE_ONE), 2.0))
         summary = tables.with_narrower(assessment, [adopted(assessment, index) for index in range(count)])
         yield _table(summary._replace(rows=summary.rows[:_AREAS_ON_PAGE_ONE]))
         more = f"The first {_AREAS_ON_PAGE_ONE} areas are shown. " if count > _AREAS_ON_PAGE_ONE else ""
-        yield _text("note", f"{more}Each area has pages of its own.")
+        shown = f"The map shows {assessment.areas[fullest].area.name}, which takes in most."
+        yield _text("note", f"{more}{shown} Each area has its own map and pages.")
     yield _text("note", f"{findings.basis(assessment)} {assumptions.LIMIT_IS_A_CHOICE} {findings.DURATION_NOTE}")
     for notice in notices[:_WARNINGS_ON_PAGE_ONE]:
         yield _text("note", f"Warning: {notice.message}")
-    if len(notices) > _WARNINGS_ON_PAGE_ONE or assessment.dataset.notices:
+    if len(notices) > _WARNINGS_ON_PAGE_ONE:
         yield _text("note", "Further warnings are listed at the end.")
     yield {"kind": "page"}
     if case.use_warrant or case.location_error_m:
         yield _text("heading", "The proposal as it was read")
-        yield _table(tables.understood(case, case.areas))
+        yield _table(tables.understood(case))
         yield _table(tables.areas(assessment))
 
 
@@ -98,14 +97,8 @@ def _finding(assessment: Assessment, index: int, glyphs: Glyphs, map_height_in: 
     yield _table(tables.side_by_side(assessment, area, [offer] if offer else []))
 
 
-def _map(assessment: Assessment, index: int, glyphs: Glyphs, height_in: float, *, whole: bool = False) -> Block:
+def _map(assessment: Assessment, index: int, glyphs: Glyphs, height_in: float) -> Block:
     drawing = warrant_drawing(assessment, index, adopted(assessment, index))
-    for other in range(len(assessment.areas)) if whole else ():
-        drawing.frame += warrant_drawing(assessment, other, None).frame
-        if other != index and (offer := adopted(assessment, other)):
-            drawing.outline("adaptive", offer.measured.fence)
-    if whole:
-        drawing.keys = [replace(key, text=key.text.partition(":")[0]) for key in drawing.keys]
     svg = map_svg(drawing, assessment.dataset, assessment.areas[index].layer, assessment.case.units, glyphs, height_in)
     return {
         "kind": "map",
@@ -146,7 +139,7 @@ def _area_pages(assessment: Assessment, index: int, glyphs: Glyphs) -> Iterator[
         yield _text("heading", "How the result moves")
         estimator = findings.ESTIMATORS[case.estimator][0].lower()
         yield _text(
-            "note",
+            "lead",
             f"Each table changes one choice and keeps the rest. The adaptive radius is the {estimator} estimator's.",
         )
         tried = sensitivity(assessment, index)
@@ -159,17 +152,15 @@ def _area_pages(assessment: Assessment, index: int, glyphs: Glyphs) -> Iterator[
 def _narrower(assessment: Assessment, area: AreaAssessment, found: tuple[Offer, ...], chosen: Offer) -> Iterator[Block]:
     yield _text("heading", "Narrower fences that meet the limit")
     yield _table(tables.side_by_side(assessment, area, found))
-    yield _text("text", "The fence on the map, in words:")
-    narrowed = Area(area.area.name, chosen.measured.fence, area.area.windows)
-    yield _text("quote", as_wording([narrowed], assessment.case.units).strip())
+    yield _text("lead", "The fence on the map, in words (WGS 84):")
+    yield _text("quote", describe_fence(chosen.measured.fence, assessment.case.units))
 
 
 def _sources(assessment: Assessment) -> Iterator[Block]:
     dataset = assessment.dataset
     yield _text("heading", "The data")
-    yield _text(
-        "text", " ".join(part.rstrip(".") + "." for part in (dataset.title, dataset.source, dataset.caveat) if part)
-    )
+    parts = "" if dataset.title in dataset.source else dataset.title, dataset.source, dataset.caveat
+    yield _text("text", " ".join(part.rstrip(".") + "." for part in parts if part))
     yield _text("heading", "Assumptions")
     yield _list([*assumptions.for_case(assessment), explanations.HOUSEHOLDS])
     yield _text("note", f"Method: {assumptions.PAPER}.")
@@ -187,6 +178,8 @@ def _reproduction(assessment: Assessment) -> Iterator[Block]:
         first = f"First get the layer with: geofence-audit census {name[7:9]} {name[9:]}{flag}."
     else:
         first = f"Put the layer's file, {name}, in the same folder."
+        if assessment.dataset.roads is not None:
+            first += " The roads came from another file; without it, only the map differs."
     yield _text(
         "text",
         f"The case is attached to this PDF as case.json. Save it, and install Geofence Audit {__version__}. "

@@ -40,6 +40,8 @@
     par(text(size: 13pt, weight: "bold", item.text))
   } else if item.kind == "text" {
     par(item.text)
+  } else if item.kind == "lead" {
+    block(sticky: true, par(item.text))
   } else if item.kind == "note" {
     par(text(size: 9.5pt, item.text))
   } else if item.kind == "quote" {

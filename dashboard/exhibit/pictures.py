@@ -40,7 +40,7 @@ _ONE_AT_A_TIME = threading.Lock()
 
 def map_svg(drawing: Drawing, dataset: Dataset, layer: Layer, units: Units, glyphs: Glyphs, height_in: float) -> str:
     size = round(_WIDTH_IN * _PIXELS_PER_INCH), round(height_in * _PIXELS_PER_INCH)
-    view = View.around(drawing.frame, *size)
+    view = View.around(drawing.frame, *size, margin=0.03)
     with _figure(height_in + _LEGEND_IN) as figure:
         legend_share = _LEGEND_IN / (height_in + _LEGEND_IN)
         axes = figure.add_axes((0.002, legend_share, 0.996, 0.998 - legend_share), xticks=[], yticks=[])
@@ -65,7 +65,7 @@ def map_svg(drawing: Drawing, dataset: Dataset, layer: Layer, units: Units, glyp
 
 def scatter_svg(plot: ScatterPlot) -> str:
     with _figure(3.5) as figure:
-        axes = figure.add_axes((0.11, 0.12, 0.88, 0.75), xscale="log", yscale="log")
+        axes = figure.add_axes((0.135, 0.12, 0.855, 0.75), xscale="log", yscale="log")
         axes.fill_between(plot.limit_line[:, 0], plot.limit_line[:, 1], plot.y_range[0], color="#dcebf5", linewidth=0)
         axes.axvspan(plot.chatrie[0], plot.chatrie[2], color=style.CHATRIE, alpha=0.18, linewidth=0)
         axes.axhline(plot.floor, color=style.MUTED, linewidth=0.5, linestyle=":")

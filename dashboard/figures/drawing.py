@@ -8,12 +8,13 @@ import numpy as np
 import shapely
 
 from dashboard import wording
-from dashboard.assessment.layer import reach_for
+from dashboard.assessment.layer import is_windowed
 from dashboard.assessment.narrower import Offer
 from dashboard.assessment.results import Assessment, Study
 from dashboard.assessment.study import study_region
 from dashboard.basemap import shading
 from dashboard.basemap.features import DOT_COLOUR
+from dashboard.basemap.scene import has_overview
 from dashboard.basemap.view import View
 from dashboard.figures import style
 from dashboard.report import findings
@@ -159,11 +160,11 @@ def _compass_points(fence: Fence, spare: float, margin_m: float) -> list[Positio
 
 def _add_density_legend(drawing: Drawing, assessment: Assessment, index: int) -> None:
     case, dataset = assessment.case, assessment.dataset
-    is_part = dataset.window(case.smooth_m, reach_for(case, dataset, case.areas[index].fence)) is not None
-    unknown = "No data, or not yet loaded" if is_part else "No data"
+    is_part = is_windowed(case, dataset, case.areas[index].fence.centre)
+    unknown = "No data, or not yet loaded" if is_part and not has_overview(dataset) else "No data"
     drawing.keys.append(Key(unknown, shading.UNKNOWN, hatch=shading.UNKNOWN_HATCH))
     if dataset.geometry.kind == "points":
-        drawing.keys.append(Key("Address or lot", DOT_COLOUR, dot=True))
+        drawing.keys.append(Key("A point in the layer", DOT_COLOUR, dot=True))
         if not case.smooth_m:
             return
     drawing.keys.append(Key("Nobody", shading.EMPTY))
@@ -174,7 +175,7 @@ def _add_density_legend(drawing: Drawing, assessment: Assessment, index: int) ->
 
 
 def _add_overlay(drawing: Drawing, assessment: Assessment, study: Study, mode: Mode) -> None:
-    case, ground, radii = assessment.case, study.ground, study.expansion.radii_m
+    case, ground, radii = assessment.case, study.ground, study.expansion.radii_m[: len(study.ground.lat)]
     view = View.around(np.column_stack([ground.lat, ground.lon]), _OVERLAY_PIXELS, _OVERLAY_PIXELS, margin=0.02)
     if mode == "radius":
         ramp = shading.radius_ramp(*(study.expansion.radius_range or (1, 1)))

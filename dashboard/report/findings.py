@@ -36,17 +36,19 @@ def headline(assessment: Assessment, area: AreaAssessment) -> str:
     return f"{subject} takes in {holding(assessment, area.proposal.tally)}."
 
 
-def holding(assessment: Assessment, tally: Tally) -> str:
+def holding(assessment: Assessment, tally: Tally, noun: str = "") -> str:
     """Such as "about 340 residents, 6.8 times the limit of 50"."""
     case = assessment.case
     if tally.people is None or tally.expected is None:
         return "an unknown number, as the layer has no data there"
-    who = f"{wording.about(tally.people, case.k)} {assessment.noun}"
+    who = f"{wording.about(tally.people, case.k)} {noun or assessment.noun}"
     if tally.is_lower_bound:
         who += " where the layer has data"
     if case.device_share < 1 and tally.people:
         who += f", or {wording.about(tally.expected, case.k)} with a reporting device"
     limit = f"the limit of {case.k:,}"
+    if tally.meets_limit and tally.expected > case.k * (1 + 1e-6):
+        return f"{who}, which meets {limit} only with {wording.chosen_percent(case.confidence or 0)} confidence"
     if tally.meets_limit:
         return f"{who}, within {limit}" + (" on that part alone" if tally.is_lower_bound else "")
     if tally.expected <= case.k:
@@ -54,7 +56,8 @@ def holding(assessment: Assessment, tally: Tally) -> str:
             f"{who}: within {limit} on average, but not with {wording.chosen_percent(case.confidence or 0)} confidence"
         )
     ratio = tally.expected / case.k
-    return f"{who}, {'just over' if ratio < 1.1 else wording.times(ratio)} {limit}"
+    over = "a fraction over" if tally.expected - case.k < min(0.5, 0.1 * case.k) else "just over"
+    return f"{who}, {over if ratio < 1.1 else wording.times(ratio)} {limit}"
 
 
 def together(assessment: Assessment) -> str:
@@ -79,9 +82,10 @@ def basis(assessment: Assessment) -> str:
 
 
 def layer_warning(assessment: Assessment) -> list[str]:
-    """A pointer to what was noticed while reading the layer, which would crowd out the case's own warnings."""
-    count = len(assessment.dataset.notices)
-    return [f"Reading this layer gave {count} warning{'s' * (count > 1)}, listed on the Data page."] if count else []
+    """The grave warnings from reading the layer, and a pointer to the rest, which would crowd out the case's own."""
+    grave = [notice.message for notice in assessment.dataset.notices if notice.is_grave]
+    rest = len(assessment.dataset.notices) - len(grave)
+    return grave + [f"The Data page has {rest} note{'s' * (rest > 1)} on how this layer was read."] * bool(rest)
 
 
 def warnings_for(assessment: Assessment, area: AreaAssessment) -> list[str]:
@@ -114,7 +118,7 @@ def expansion_cards(case: Case, study: Study) -> list[Card]:
     where = "of sites" if case.weighting == "area" else "of sites, weighted by population,"
     band = f"{length(BAND[0] * study.radius_m)} to {length(BAND[1] * study.radius_m)}"
     spread = study.expansion.radius_range
-    anywhere = "No site has an optimal radius"
+    anywhere = "as no site has an optimal radius"
     if spread:
         anywhere = f"if it is anywhere in the range of optimal radii, {length(spread[0])} to {length(spread[1])}"
     shaped = "" if case.shape_kind == "circle" else f" ({wording.shape_name(case.shape)})"
@@ -138,10 +142,13 @@ def study_name(case: Case) -> str:
 
 def study_note(assessment: Assessment, study: Study) -> str:
     ground, units = study.ground, assessment.case.units
+    spread = f"{format_length(ground.spacing_m, units)} apart"
+    if assessment.case.weighting == "population":
+        spread = "placed where the people are"
     return (
         f"The study area covers {format_area(ground.area_m2)} and holds {wording.about(ground.people)} "
-        f"{assessment.noun}. The shares rest on {len(ground.lat):,} sites, {format_length(ground.spacing_m, units)} "
-        f"apart; the grid's error is up to ±{max(study.grid_error * 100, 0.1):.1f} percentage points."
+        f"{assessment.noun}. The shares rest on {(study.expansion.weights > 0).sum():,} sites, {spread}; "
+        f"the grid's error is up to ±{max(study.grid_error * 100, 0.1):.1f} percentage points."
     )
 
 
@@ -160,14 +167,23 @@ def dimensions(case: Case, fence: Fence, *, down: bool = True) -> str:
 
 def offer_note(assessment: Assessment, area: AreaAssessment, offer: Offer) -> str:
     """What an offer changes, and what it costs."""
+    return _change(assessment, area, offer) + (" It gains nothing over shrinking." if offer.gains_nothing else "")
+
+
+def _change(assessment: Assessment, area: AreaAssessment, offer: Offer) -> str:
     if offer.remedy == "move":
         metres = distance_m(area.proposal.fence.centre, offer.measured.fence.centre)
         outside = offer.kept_share * area.proposal.tally.area_m2 < 0.99 * offer.measured.tally.area_m2
         moved = f"The centre moves {format_length(metres, assessment.case.units)}, and the site stays inside."
         return moved + (" It covers some ground that the proposal does not." if outside else "")
     if offer.remedy == "realisation":
-        return f"Sized on the count “{offer.count}”. It holds only if that count describes the time in question."
-    is_sector = isinstance(offer.measured.fence, ShapedFence) and isinstance(offer.measured.fence.shape, Sector)
+        return (
+            f"That is by the count “{offer.count}”, and holds only if it describes the time in question. "
+            f"By the count in use, the fence takes in {wording.about(offer.people_now)} {assessment.noun}."
+        )
+    if not isinstance(offer.measured.fence, ShapedFence):
+        return "It keeps the ground round the proposal's centre."
+    is_sector = isinstance(offer.measured.fence.shape, Sector)
     return "The site is at the sector's point." if is_sector else "The centre stays where it is."
 
 
@@ -182,7 +198,7 @@ def count(case: Case, tally: Tally, *, devices: bool = True) -> str:
 def likely(tally: Tally, lead: str = "") -> str:
     """The 95% interval."""
     if tally.interval is None:
-        return "no data"
+        return "The layer does not cover it" if lead else "no data"
     low, high = tally.interval
     return lead + (f"{low:,}" if low == high else f"{low:,} to {high:,}") + (" or more" if tally.is_lower_bound else "")
 
@@ -203,7 +219,8 @@ def narrower(assessment: Assessment, area: AreaAssessment, offer: Offer | None) 
         }
         return "" if area.proposal.tally.meets_limit is None else reasons[area.proposal.tally.meets_limit]
     subject = wording.with_article(wording.fence_name(offer.measured.fence, assessment.case.units, down=True))
-    return f"{subject} would take in {holding(assessment, offer.measured.tally)}. {offer_note(assessment, area, offer)}"
+    held = holding(assessment, offer.measured.tally, offer.noun)
+    return f"{subject} would take in {held}. {offer_note(assessment, area, offer)}"
 
 
 def expansion_sentence(case: Case, study: Study) -> str:

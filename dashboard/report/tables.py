@@ -13,9 +13,10 @@ from dashboard.assessment.variation import Realised
 from dashboard.case import Case
 from dashboard.report import findings
 from dashboard.units import format_area, format_length
-from dashboard.warrants import describe_window, total_minutes
-from dashboard.warrants.model import Area
+from dashboard.warrants import Warrant, describe_window, to_rows, total_minutes
 from estimators.fences import Fence
+
+_CORNERS_LISTED = 24
 
 
 class Table(NamedTuple):
@@ -66,19 +67,18 @@ def areas(assessment: Assessment) -> Table:
     return Table(["Area", "Duration", *_tally_header(assessment), "Selective expansion"], rows)
 
 
-def understood(case: Case, proposed: Sequence[Area]) -> Table:
-    """What was read from a warrant."""
-    rows = [
-        [
-            area.name,
-            wording.fence_name(area.fence, case.units),
-            wording.position(*area.fence.centre),
-            format_area(area.fence.area_m2),
-            "; ".join(describe_window(window) for window in area.windows) or "not stated",
-        ]
-        for area in proposed
-    ]
-    return Table(["Area", "Shape", "Centre", "Size", "Time windows"], rows)
+def understood(case: Case) -> Table:
+    """What was read from a warrant, to the last digit."""
+    rows = []
+    for area, read in zip(case.areas, to_rows(Warrant(case.areas)), strict=True):
+        shape, positions = findings.dimensions(case, area.fence, down=False), read["Coordinates"].split("; ")
+        if read["Radius"] and not shape.startswith(read["Radius"]):
+            shape += f" (radius {read['Radius']})"
+        if len(positions) > _CORNERS_LISTED:
+            positions[_CORNERS_LISTED:] = [f"and {len(positions) - _CORNERS_LISTED:,} more"]
+        windows = "\n".join(describe_window(window) for window in area.windows) or "not stated"
+        rows.append([area.name, shape, "\n".join(positions), format_area(area.fence.area_m2), windows])
+    return Table(["Area", "Shape", "Centre or corners", "Size", "Time windows"], rows)
 
 
 def side_by_side(assessment: Assessment, area: AreaAssessment, offers: Sequence[Offer]) -> Table:
@@ -92,9 +92,8 @@ def side_by_side(assessment: Assessment, area: AreaAssessment, offers: Sequence[
     columns = [["Shape", "Centre", *_tally_header(assessment), "Share of the proposal's ground"]]
     columns.append(column(area.proposal.fence, area.proposal.tally, "all"))
     for offer in offers:
-        columns.append(
-            column(offer.measured.fence, offer.measured.tally, wording.percent(offer.kept_share, exact=True))
-        )
+        cells = column(offer.measured.fence, offer.measured.tally, wording.percent(offer.kept_share, exact=True))
+        columns.append([*cells[:3], _offer_count(case, offer), *cells[4:]])
     titles = [f"Narrower: {findings.REMEDIES[offer.remedy].lower()}" for offer in offers]
     return Table(["Measure", "Proposal", *titles], list(zip(*columns, strict=True)))
 
@@ -105,13 +104,13 @@ def with_narrower(assessment: Assessment, chosen: Sequence[Offer | None]) -> Tab
     for area, offer in zip(assessment.areas, chosen, strict=True):
         row = [
             area.area.name,
-            wording.fence_name(area.proposal.fence, case.units),
+            _with_size(case, area.proposal.fence, down=False),
             findings.count(case, area.proposal.tally),
         ]
         if offer:
             row += [
-                wording.fence_name(offer.measured.fence, case.units, down=True),
-                findings.count(case, offer.measured.tally),
+                _with_size(case, offer.measured.fence, down=True),
+                _offer_count(case, offer),
             ]
         else:
             row += ["none needed" if area.proposal.tally.meets_limit else "none found", "–"]
@@ -180,6 +179,15 @@ def trials(assessment: Assessment, tried: Sequence[Trial], choice: Choice) -> Ta
     title = {"k": "Privacy limit (k)", "radius": "Radius", "smoothing": "Smoothing", "study": "Study area's radius"}
     header = [title[choice], _counted(assessment), "Chance over the limit", "Adaptive radius", "Selective expansion"]
     return Table(header, rows)
+
+
+def _with_size(case: Case, fence: Fence, *, down: bool) -> str:
+    return f"{wording.fence_name(fence, case.units, down=down)}\n{format_area(fence.area_m2)}"
+
+
+def _offer_count(case: Case, offer: Offer) -> str:
+    other = f" in the count “{offer.count}” instead" if offer.remedy == "realisation" else ""
+    return findings.count(case, offer.measured.tally) + other
 
 
 def _radius(case: Case, estimate: Estimate) -> str:

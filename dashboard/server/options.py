@@ -1,11 +1,19 @@
 """How this server was started."""
 
-from dataclasses import dataclass
-from threading import Thread
+from dataclasses import dataclass, field
+from threading import Event
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from dashboard.layers.dataset import Dataset
+
+
+@dataclass(frozen=True)
+class Starting:
+    """The server answers the browser at once, and loads its libraries and the opening example meanwhile."""
+
+    imported: Event = field(default_factory=Event)
+    ready: Event = field(default_factory=Event)
 
 
 @dataclass
@@ -15,8 +23,7 @@ class Options:
     dataset: "Dataset | None" = None
     """The layer that visitors start on, if not the bundled one."""
     count: str | None = None
-    warming_up: Thread | None = None
-    """The thread that builds the opening example."""
+    starting: Starting | None = None
 
 
 current = Options()

@@ -76,7 +76,7 @@ def _tile(scene: "Scene", view: "View") -> dict[str, Any]:
     view = View(view.zoom, view.left, view.top)
     found = features(scene.dataset, scene.layer, view)
     return {
-        "image": as_data_url(density_image(scene.layer, view, shaded=scene.shaded)),
+        "image": as_data_url(density_image(scene.layer, view, shaded=scene.shaded, beyond=scene.overview)),
         "strokes": [
             [*STROKES[kind], [line.round(1).ravel().tolist() for line in lines]] for kind, lines in found.lines.items()
         ],

@@ -1,6 +1,7 @@
 """Runs the pages, with the map's routes, behind the guard."""
 
 import gc
+import importlib
 import socket
 import threading
 import tomllib
@@ -35,26 +36,31 @@ def run(listener: socket.socket, when_listening: Callable[[], None]) -> None:
     app = Guard(st.App(_SCRIPT, routes=map_routes()), shared=shared, host=host)
     config = uvicorn.Config(app, log_level="error", access_log=False, ws_per_message_deflate=False)
     config.timeout_graceful_shutdown = 2
-    options.current.warming_up = threading.Thread(target=_warm_up, daemon=True)
-    options.current.warming_up.start()
+    options.current.starting = options.Starting()
+    threading.Thread(target=_warm_up, args=(options.current.starting,), daemon=True).start()
     when_listening()
     uvicorn.Server(config).run([listener])
 
 
-def _warm_up() -> None:
+def _warm_up(starting: options.Starting) -> None:
     """Build the opening example while the browser is still fetching the page."""
     # What is loaded now stays for good, so the collector need not look at it, now or later.
     gc.disable()
     try:
+        for library in ("folium.plugins", "pandas", "dashboard.figures.drawing"):
+            importlib.import_module(library)
         from dashboard.assessment import assess
         from dashboard.case import Case
         from dashboard.layers.bundled import new_york
 
+        starting.imported.set()
         dataset = options.current.dataset or new_york()
         assess(Case(dataset.identity, *dataset.start, count=options.current.count), dataset)
     finally:
         gc.freeze()
         gc.enable()
+        starting.imported.set()
+        starting.ready.set()
     if options.current.shared:
         threading.Thread(target=_compile_walkers, daemon=True).start()
 

@@ -20,6 +20,7 @@ from estimators import InputError
 from estimators.fences import Position, ShapedFence
 
 _MOST_HEADINGS = 500
+_EXCLUSION = re.compile(r"\b(exclud\w+|except(?:ing)?|not\sincluding|other\sthan)\b(?:(?![.;]\s|:\s*\n)[^\n])*$", re.I)
 _QUOTED_NAME = re.compile(r"^[ \t]*Area (\d{1,3}) \([“\"](.{0,400})[”\"]\):[ \t\r]*$", re.MULTILINE)
 
 
@@ -76,6 +77,12 @@ def _find_places(text: str, notices: list[Notice]) -> tuple[list[Found | Box], s
     found = find_positions(text)
     for item in found:
         notices += item.notices
+        # Before the first position, such a word is about devices or people, not ground.
+        if item is not found[0] and (excluded := _EXCLUSION.search(text[max(0, item.start - 150) : item.start])):
+            raise InputError(
+                f"{quote(text[item.start : item.end])} follows {quote(excluded[1])}, and ground cannot be left out of "
+                "an area. Remove that clause to count the whole area, or click the corners of what remains."
+            )
         if abs(item.position[0] - item.position[1]) < 0.05 and not item.axes_stated:
             raise InputError(
                 f"{quote(text[item.start : item.end])} looks like two latitudes or two longitudes. Put each latitude "

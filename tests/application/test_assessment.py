@@ -9,6 +9,7 @@ from dashboard.assessment.groups import group_shares
 from dashboard.assessment.narrower import adopted, narrowed_areas, offers
 from dashboard.assessment.sensitivity import sensitivity
 from dashboard.assessment.variation import curve, sampling
+from dashboard.layers import geometry
 from dashboard.layers.bundled import new_york
 from dashboard.report import findings
 from dashboard.warrants import as_csv, as_geojson, as_kml, as_wording, read_file
@@ -163,3 +164,24 @@ def test_results_kept_for_one_case_do_not_answer_another():
         first, second = (assessed(dataset, **change).areas[0].study for dataset in (used, fresh))
         assert first.p_expansion == second.p_expansion
         assert first.scatter.density.tolist() == second.scatter.density.tolist()
+
+
+def test_an_offer_on_another_count_is_stated_in_that_counts_noun():
+    assessment = assessed(town(EVEN, jobs=EVEN / 100), adopted=("realisation",))
+    assert "would take in about 7.1 jobs" in findings.narrower(assessment, assessment.areas[0], adopted(assessment, 0))
+
+
+def test_windows_on_a_large_file_never_show_in_the_figures(monkeypatch):
+    people = np.random.default_rng(0).integers(1, 40, (40, 40)).astype(float)
+    people[20, 20] = 0.05
+    whole, whole_focal = (assessed(town(people, 1000), at(300, 300), k=k).areas[0] for k in (6000, 20))
+    monkeypatch.setattr(geometry, "WHOLE_CORNERS", 10)
+    parts = town(people, 1000)
+    (area,) = assessed(parts, at(300, 300), k=6000).areas
+    assert area.adaptive.measured.fence.radius_m == pytest.approx(whole.adaptive.measured.fence.radius_m, rel=1e-5)
+    assert area.study.expansion.radii_m == pytest.approx(whole.study.expansion.radii_m, rel=1e-4)
+    focal = assessed(parts, site=at(300, 300), k=20).areas[0].estimates["focal"].measured.tally
+    assert (focal.people, focal.covered_share) == pytest.approx(
+        (whole_focal.estimates["focal"].measured.tally.people, 1), rel=1e-4
+    )
+    assert f"{people.sum():,.0f} in all" in assessed(parts, k=10**6).areas[0].adaptive.missing

@@ -38,7 +38,7 @@ def test_from_pasted_text_to_a_pdf_and_back_through_the_saved_case(page, visit, 
     expect(page.get_by_role("alert")).to_contain_text("unit")
     type_into(page, "The warrant's wording", WORDING)
     press(page, "Read the wording")
-    expect(page.get_by_role("table", name="What was understood")).to_contain_text("152.4 m circle")
+    expect(page.get_by_role("table", name="What was understood")).to_contain_text("152.4 m circle (radius 500 ft)")
     type_into(page, "Location error (m)", 50)
     expect(map_frame(page).locator(".legend")).to_contain_text("Location error of 50 m")
     press(page, "Adopt: reshape it")
@@ -48,7 +48,9 @@ def test_from_pasted_text_to_a_pdf_and_back_through_the_saved_case(page, visit, 
     answer = page.locator(".ga-answer").inner_text()
 
     go_to(page, "Exhibit")
-    type_into(page, "Caption (optional)", "Exhibit 7")
+    press(page, "Add a caption…")
+    page.get_by_role("dialog").get_by_role("textbox").fill("Exhibit 7")
+    press(page, "Done")
     pdf, case = download(page, "Download the PDF"), download(page, "Save the case")
     first_page = " ".join(PdfReader(io.BytesIO(pdf)).pages[0].extract_text().split())
     assert "Exhibit 7" in first_page and answer in first_page and "Narrower: reshape it" in first_page

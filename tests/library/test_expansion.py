@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import shapely
 
-from estimators import Expansion, Sector, ShapedFence, random_perimeters, selective_expansion, study_area
+from estimators import Expansion, PointLayer, Sector, ShapedFence, random_perimeters, selective_expansion, study_area
 from tests.synthetic import LAT, LON, at, blocks, grid, in_degrees, patchy
 
 HALVES = np.repeat([[10.0] * 20 + [1000.0] * 20], 40, axis=0)
@@ -65,7 +65,20 @@ def test_the_scatter_is_seeded_and_keeps_empty_perimeters():
     layer = blocks(patchy(4))
     ground = study_area(layer)
     expansion = selective_expansion(layer, ground, 1)
-    first, again, other = (random_perimeters(layer, ground, expansion, seed=seed) for seed in (1, 1, 2))
+    first, again, other = (random_perimeters(layer, expansion, seed=seed) for seed in (1, 1, 2))
     assert first.density.tolist() == again.density.tolist() != other.density.tolist()
     assert len(first.density) == 600
     assert (first.density == 0).any()
+
+
+@pytest.mark.parametrize("bandwidth", [0, 30])
+def test_population_weights_find_villages_between_the_sites(bandwidth):
+    random = np.random.default_rng(0)
+    villages = random.uniform(-15_000, 15_000, (12, 1, 2))
+    homes = (villages + random.normal(size=(12, 500, 2)) * np.linspace(60, 500, 12)[:, None, None]).reshape(-1, 2)
+    layer = PointLayer(*at(*homes.T), bandwidth_m=bandwidth)
+    expansion = selective_expansion(layer, study_area(layer), 50, weighting="population")
+    people = homes + random.normal(size=homes.shape) * bandwidth
+    share = (layer.count(*at(*people.T), 150) > 50).mean()
+    assert 0.2 < share < 0.8
+    assert expansion.at_radius(150) == pytest.approx(share, abs=0.02)

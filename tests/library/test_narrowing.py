@@ -65,3 +65,7 @@ def test_every_rounded_offer_meets_the_limit_and_keeps_the_site(narrow, fence, k
         assert rounded.radius_m / step == pytest.approx(round(rounded.radius_m / step))
     else:
         assert all(degrees == round(degrees, 6) for corner in rounded.corners for degrees in corner)
+
+
+def test_a_polygon_with_a_bay_is_shrunk_no_more_than_it_must_be():
+    assert in_metres(shrink(blocks(EVEN), HORSESHOE, 300)).area == pytest.approx(30_000, rel=1e-3)

@@ -253,3 +253,10 @@ def test_the_shared_examples(shared):
             assert hasattr(area.fence, "radius_m") == (wanted.pop("shape") == "circle"), name
             assert area.fence.area_m2 == pytest.approx(wanted.pop("area_m2"), rel=1e-5), name
             assert {key: getattr(area.fence, key) for key in wanted} == pytest.approx(wanted, abs=1e-7), name
+
+
+def test_excluded_ground_is_not_read_as_another_area():
+    with pytest.raises(InputError, match="cannot be left out"):
+        read_text(f"A 100 m radius around {A}, excluding the building at 40.6272, -74.1081.")
+    assert len(read_text(f"All devices except those of officers. Within 100 m of {A}.").areas) == 1
+    assert len(read_text(f"All devices, except those of officers, within 100 m of {A}.").areas) == 1

@@ -112,7 +112,7 @@ def _area_pages(assessment: Assessment, index: int, glyphs: Glyphs) -> Iterator[
     if len(assessment.areas) > 1:
         yield {"kind": "page"}
         yield _text("heading", area.area.name)
-        yield from _finding(assessment, index, glyphs, 4.9)
+        yield from _finding(assessment, index, glyphs, 5.5)
         yield {"kind": "page"}
     if area.study:
         plot = scatter_plot(assessment, area, area.study)

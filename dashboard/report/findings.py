@@ -219,6 +219,7 @@ def narrower(assessment: Assessment, area: AreaAssessment, offer: Offer | None) 
         }
         return "" if area.proposal.tally.meets_limit is None else reasons[area.proposal.tally.meets_limit]
     subject = wording.with_article(wording.fence_name(offer.measured.fence, assessment.case.units, down=True))
+    subject = subject if isinstance(offer.measured.fence, ShapedFence) else "The narrower polygon"
     held = holding(assessment, offer.measured.tally, offer.noun)
     return f"{subject} would take in {held}. {offer_note(assessment, area, offer)}"
 

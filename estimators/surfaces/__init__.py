@@ -14,10 +14,13 @@ class Surface(Protocol):
     @property
     def bounds(self) -> Bounds: ...
 
-    def measure(self, placed: Floats, radius: Floats, outline: Floats) -> tuple[Floats, Floats]:
+    def measure(
+        self, placed: Floats, radius: Floats, outline: Floats, at_site: Floats | None = None
+    ) -> tuple[Floats, Floats]:
         """How much each perimeter holds, and how fast that grows with its radius.
 
-        `placed` comes from `Frame.place`, and `outline` from `Shape.outline`.
+        `placed` comes from `Frame.place`, and `outline` from `Shape.outline`. `at_site` is what `value_at`
+        gives for the sites; passing it only saves time.
         """
 
     def value_at(self, x: Floats, y: Floats) -> Floats:

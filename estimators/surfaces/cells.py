@@ -46,7 +46,9 @@ class CellSurface:
     def bounds(self) -> Bounds:
         return 0.0, 0.0, self.running.shape[1] - 1.0, float(self.running.shape[0])
 
-    def measure(self, placed: Floats, radius: Floats, outline: Floats) -> tuple[Floats, Floats]:
+    def measure(
+        self, placed: Floats, radius: Floats, outline: Floats, at_site: Floats | None = None
+    ) -> tuple[Floats, Floats]:
         return _measure(self.running, placed, radius, outline)
 
     def value_at(self, x: Floats, y: Floats) -> Floats:

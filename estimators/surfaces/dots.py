@@ -31,7 +31,9 @@ class DotSurface:
         bounds = float(x.min()), float(y.min()), float(x.max()), float(y.max())
         return cls(np.column_stack([x, y, amounts])[order], buckets, float(amounts.sum()), bounds)
 
-    def measure(self, placed: Floats, radius: Floats, outline: Floats) -> tuple[Floats, Floats]:
+    def measure(
+        self, placed: Floats, radius: Floats, outline: Floats, at_site: Floats | None = None
+    ) -> tuple[Floats, Floats]:
         held = _count(self.dots, self.buckets, placed, radius, outline, outline_reach(outline))
         return held, np.zeros(len(held))
 

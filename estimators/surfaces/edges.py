@@ -38,8 +38,11 @@ class EdgeSurface:
     total: float
     bounds: Bounds
 
-    def measure(self, placed: Floats, radius: Floats, outline: Floats) -> tuple[Floats, Floats]:
-        at_site = self.value_at(placed[:, 0], placed[:, 1])
+    def measure(
+        self, placed: Floats, radius: Floats, outline: Floats, at_site: Floats | None = None
+    ) -> tuple[Floats, Floats]:
+        if at_site is None:
+            at_site = self.value_at(placed[:, 0], placed[:, 1])
         return _measure(self.edges, self.buckets, placed, at_site, radius, outline, outline_box(outline))
 
     def value_at(self, x: Floats, y: Floats) -> Floats:

@@ -62,12 +62,13 @@ def solve_radius(
     radii = np.full(sites, np.inf)
     active = np.flatnonzero(target < surface.total)
     placed, target = placed[active], target[active]
-    r = _first_guess(surface, placed, target) if guess is None else guess[active]
+    at_site = surface.value_at(placed[:, 0], placed[:, 1])
+    r = _first_guess(surface, placed, at_site, target) if guess is None else guess[active]
     r = np.clip(r, 10 * _SMALLEST_RADIUS, MAX_RADIUS_M)
     low, high = np.zeros(len(r)), np.full(len(r), np.inf)
     rounds = 0
     while len(active):
-        held, slope = surface.measure(placed, r, outline)
+        held, slope = surface.measure(placed, r, outline, at_site)
         within = held <= target
         low, high = np.where(within, r, low), np.where(within, high, r)
         closed = (high - low <= RELATIVE_TOLERANCE * low) | (high < _SMALLEST_RADIUS)
@@ -85,14 +86,15 @@ def solve_radius(
 
         going = ~closed & (low < MAX_RADIUS_M)
         if not going.all():
-            active, placed, target, r, low, high = (part[going] for part in (active, placed, target, r, low, high))
+            active, placed, at_site = active[going], placed[going], at_site[going]
+            target, r, low, high = target[going], r[going], low[going], high[going]
     return radii
 
 
-def _first_guess(surface: Surface, placed: Floats, target: Floats) -> Floats:
+def _first_guess(surface: Surface, placed: Floats, at_site: Floats, target: Floats) -> Floats:
     """The radius of a circle at the site's own density, or the layer's mean where that is higher."""
     left, bottom, right, top = surface.bounds
     mean = surface.total / max((right - left) * (top - bottom), 1.0)
-    density = np.maximum(surface.value_at(placed[:, 0], placed[:, 1]), mean) * plane_area_per_m2(placed)
+    density = np.maximum(at_site, mean) * plane_area_per_m2(placed)
     guess: Floats = np.sqrt(target / (np.pi * density))
     return guess

@@ -6,10 +6,12 @@ import shutil
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import urlsplit
+
+from playwright.sync_api import TimeoutError as PlaywrightTimeout
 
 ROOT = Path(__file__).resolve().parents[2]
 FLAGS = [
@@ -91,6 +93,13 @@ def settle(page):
     page.locator('[data-testid="stApp"][data-test-script-state="notRunning"]').wait_for()
 
 
+def unfold(page, title):
+    """Opens a folded section, and waits for it to stop moving."""
+    page.get_by_text(title).click()
+    settle(page)
+    page.wait_for_function("document.getAnimations().every(one => one.effect.target.tagName !== 'DETAILS')")
+
+
 def go_to(page, title):
     """Changes page within the same visit."""
     page.get_by_role("link", name=title, exact=True).first.click()
@@ -107,10 +116,15 @@ def type_into(page, label, text):
 def choose(page, label, option):
     """Picks an option from a select box."""
     box = page.get_by_role("combobox", name=label)
-    box.click()
-    box.fill(option)
-    page.get_by_role("option", name=option).first.click()
-    settle(page)
+    # The list closes if the page scrolls under it, as it does while a folded section is still opening.
+    for _ in range(5):
+        with suppress(PlaywrightTimeout):
+            box.click()
+            box.fill(option)
+            page.get_by_role("option", name=option).first.click(timeout=4_000)
+            return settle(page)
+        box.blur()
+    raise AssertionError(f"{label} never offered {option}")
 
 
 def map_frame(page):

@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 
 from dashboard.layers.bundled import new_york
 from estimators import Circle, Sector, ShapedFence, lambda_radius, selective_expansion, study_area
-from tests.browser.driving import choose, click_map, go_to, map_frame, settle, type_into
+from tests.browser.driving import choose, click_map, go_to, map_frame, settle, type_into, unfold
 from tests.synthetic import GEOD
 
 
@@ -88,7 +88,7 @@ def test_bad_input_is_explained_and_changes_nothing(page):
 
 
 def test_the_folded_settings_work_and_last_across_pages(page):
-    page.get_by_text("More settings").click()
+    unfold(page, "More settings")
     choose(page, "Confidence", "Within k, 95% of the time")
     type_into(page, "Device share (%)", 50)
     type_into(page, "Smoothing (m)", 0)

@@ -8,7 +8,7 @@ from pypdf import PdfReader
 from dashboard.layers.bundled import new_york
 from dashboard.warrants import read_file
 from estimators.fences import measure_fence
-from tests.browser.driving import click_map, go_to, map_frame, settle, type_into
+from tests.browser.driving import click_map, go_to, map_frame, settle, type_into, unfold
 
 WORDING = """Location 1: within a radius of 500 feet of 40°37’37.2” N, 74°06’28.8” W,
 on March 3, 2026 from 4:20 p.m. to 5:20 p.m. EST."""
@@ -85,7 +85,7 @@ def test_corners_are_clicked_a_circle_is_added_and_the_table_corrects_it(page):
     press(page, "Add this circle")
     expect(page.locator(".ga-answer")).to_contain_text("the 2 areas")
 
-    page.get_by_text("Correct it").click()
+    unfold(page, "Correct it")
     page.get_by_test_id("stDataFrame").locator("canvas").first.wait_for()
     settle(page)
     page.get_by_test_id("stDataFrame").dblclick(position={"x": 60, "y": 88})

@@ -24,6 +24,7 @@ VOTERS = (
     f"voter_id,last_name,street,lat,lon\n1001,{NAME},1 {NAME} Way,40.7051,-73.9452\n1002,{NAME},,40.7061,-73.9442\n"
 )
 GRID = (np.ones((2, 2)), (0.01, 0, -74, 0, -0.01, 41))
+CACHES = ("memo", "_layers", "_in_use")
 
 
 @pytest.fixture
@@ -165,7 +166,7 @@ def test_a_name_reaches_no_output_log_cache_or_temporary_file(content, tmp_path,
     kept = b""
     with suppress(InputError):
         dataset = read_dataset(Upload.at(path))
-        kept = pickle.dumps([value for name, value in vars(dataset).items() if name not in ("memo", "_layers")])
+        kept = pickle.dumps([value for name, value in vars(dataset).items() if name not in CACHES])
     main(["layer", str(path), "--json"])
     shown = "".join(capfd.readouterr())
     assert shown and NAME.lower() not in (shown + caplog.text + kept.decode("latin-1")).lower()

@@ -11,7 +11,7 @@ from browsing import chromium, serving
 from common import CITIES, header, layer_path, row
 
 from dashboard.layers.bundled import new_york
-from tests.browser.driving import map_frame, open_page, settle, type_into
+from tests.browser.driving import map_frame, open_page, settle, type_into, unfold
 
 CLICKS = 25
 
@@ -119,8 +119,10 @@ def main() -> None:
                     page.get_by_role("radio", name=shape).click()
                     settle(page)
                     report(f"{name}: click, {shape.lower()}, k = {k:,}", click_about(page))
-            page.get_by_text("More settings").click()
-            page.get_by_text("The whole layer").click()
+            type_into(page, "Privacy limit (k)", 50)
+            unfold(page, "More settings")
+            page.get_by_text("The whole layer", exact=True).click()
+            page.get_by_text("placed anywhere across the whole layer").wait_for()
             settle(page)
             report(f"{name}: change of k, whole layer as study area", change_k(page))
             page.close()

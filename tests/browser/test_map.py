@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import shapely
 from playwright.sync_api import expect
 
 from dashboard.layers.bundled import new_york
@@ -136,3 +137,16 @@ def test_street_tiles_are_asked_for_only_once_switched_on(page):
         page.get_by_text("Street tiles", exact=True).click()
     page.goto("about:blank")
     page.outside_requests.clear()
+
+
+def test_a_boundary_file_becomes_the_study_area(page):
+    ward = shapely.box(-74.12, 40.62, -74.10, 40.63)
+    go_to(page, "Data")
+    file = {"name": "ward.geojson", "mimeType": "text/plain", "buffer": shapely.to_geojson(ward).encode()}
+    page.locator('[class*="st-key-boundary_files"] input').set_input_files(file)
+    page.get_by_role("button", name="Use this boundary").click()
+    expect(page.get_by_text("The study area is the boundary.")).to_be_visible()
+    go_to(page, "Map")
+    expect(page.get_by_test_id("stMain")).to_contain_text(
+        f"covers {abs(GEOD.geometry_area_perimeter(ward)[0]):,.0f} m²"
+    )

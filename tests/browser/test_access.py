@@ -42,6 +42,7 @@ def test_the_keyboard_alone_moves_the_site_and_reaches_the_details(page):
 
     frame, site = map_frame(page), page.get_by_label("Site (latitude, longitude)")
     tab_to(lambda: frame.evaluate("document.hasFocus() && document.activeElement.id === 'map_div'"))
+    expect(frame.locator(".crosshair")).to_be_visible()
     page.keyboard.press("ArrowUp")
     frame.wait_for_function("map.getCenter().lat > 40.6275 && !map._panAnim._inProgress")
     page.keyboard.press("Enter")

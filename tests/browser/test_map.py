@@ -51,6 +51,7 @@ def test_a_click_a_new_k_and_a_new_shape_give_the_librarys_values(page):
     frame.evaluate("window.map.setView([40.626, -74.105], 16, {animate: false}) && null")
     site = tuple(round(degrees, 6) for degrees in click_map(page, 40.6245, -74.102))
     check_against_the_library(page, site, 50, Circle())
+    expect(frame.locator(".crosshair")).to_be_hidden()
     type_into(page, "Privacy limit (k)", 200)
     check_against_the_library(page, site, 200, Circle())
     page.get_by_role("radio", name="Sector").click()

@@ -184,6 +184,9 @@ window.audit = (function () {
     window.frameElement.title = "Map";
     map.on("click", (event) => pick(event.latlng));
     map.on("moveend", showLabels);
+    // Leaflet moves the focus by script on a click, which :focus-visible takes for the keyboard.
+    container.addEventListener("keyup", () => container.classList.add("by-keyboard"));
+    container.addEventListener("pointerdown", () => container.classList.remove("by-keyboard"));
     container.addEventListener("keydown", (event) => {
       if (event.key === "Enter" && event.target === container) pick(map.getCenter());
     });

@@ -13,7 +13,7 @@ import shapely
 
 from estimators.arrays import Floats
 from estimators.fences import Fence, PolygonFence, ShapedFence, flatten, measure_fence
-from estimators.frames import Frame, as_sites, travel
+from estimators.frames import Frame, as_sites, travel, wrap_longitude
 from estimators.layers import Layer
 from estimators.radii import lambda_radius
 from estimators.shapes import RegularPolygon, Sector, Shape, straight_pieces
@@ -141,7 +141,7 @@ def _round_corners(fence: PolygonFence) -> PolygonFence:
     corners[:, 1] = np.unwrap(corners[:, 1], period=360)
     snapped = max(shapely.get_parts(shapely.set_precision(shapely.Polygon(corners), 1e-6)), key=shapely.area)
     ring = shapely.get_coordinates(snapped.exterior)[:-1].tolist()
-    return PolygonFence(tuple((round(lat, 6), round((lon + 180) % 360 - 180, 6)) for lat, lon in ring))
+    return PolygonFence(tuple((round(lat, 6), round(float(wrap_longitude(lon)), 6)) for lat, lon in ring))
 
 
 def _shape_of(fence: Fence) -> Shape:

@@ -9,7 +9,7 @@ from estimators.arrays import Floats
 from estimators.frames import as_sites
 from estimators.layers import Layer
 from estimators.risk import PrivacyLimit, count_interval
-from estimators.shapes import CIRCLE, Shape
+from estimators.shapes import CIRCLE, MAX_RADIUS_M, Shape
 from estimators.surfaces.solver import solve_radius
 
 _BINS = 60
@@ -55,7 +55,7 @@ def radius_distribution(
     if not np.isfinite(radii[2]):
         return None
     # Unsmoothed points can put the whole distribution on one radius, which still needs a bin with a width.
-    edges = np.linspace(radii[0] * 0.999, min(radii[np.isfinite(radii)].max() * 1.001 + 0.01, 1e5), _BINS + 1)
+    edges = np.linspace(radii[0] * 0.999, min(radii[np.isfinite(radii)].max() * 1.001 + 0.01, MAX_RADIUS_M), _BINS + 1)
     cumulative = special.gammainc(limit.k + 1, limit.device_share * layer.count(lat, lon, edges, shape))
     cumulative[0] = cumulative[0] if edges[0] else 0.0
     return Distribution(edges, np.maximum(np.diff(cumulative), 0), (float(radii[1]), float(radii[3])))

@@ -4,6 +4,7 @@ import streamlit as st
 
 from dashboard.app import data_census, data_files, session, widgets
 from dashboard.app.shell import page
+from dashboard.layers import CENSUS_PREFIX
 from dashboard.layers.readers import ChoiceNeeded, Upload, read_boundary
 from estimators import InputError
 
@@ -40,7 +41,7 @@ def _boundary() -> None:
         answers = {option: _ask(question) for option, question in questions.items()}
     with st.container(horizontal=True):
         from_file = st.button("Use this boundary", disabled=not files)
-        from_county = dataset.identity.name.startswith("census:") and st.button("Use the county line")
+        from_county = dataset.identity.name.startswith(CENSUS_PREFIX) and st.button("Use the county line")
     try:
         if from_file:
             boundary = read_boundary([Upload(file.name, file.getvalue()) for file in files], answers)

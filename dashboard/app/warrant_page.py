@@ -45,8 +45,7 @@ def render() -> None:
         _understood(assessment)
     _assessed(assessment, index)
     st.header("3. Choose a narrower fence")
-    if len(assessment.areas) > 1:
-        assessing.choose_area(assessment, "Area to narrow")
+    assessing.choose_area(assessment, "Area to narrow")
     if chosen is None:
         widgets.say(
             findings.narrower(assessment, assessment.areas[index], None) or "With no data there is nothing to size."

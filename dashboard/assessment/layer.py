@@ -27,11 +27,10 @@ def layer_for(case: Case, dataset: Dataset, fence: Fence, column: str | None = N
 
 def lambda_layer(case: Case, dataset: Dataset, site: Position, column: str | None = None) -> tuple[Layer, float]:
     """The least window that holds the lambda perimeter, and that perimeter's radius."""
-    metres = _FIRST_REACH_M
+    metres, is_whole = _FIRST_REACH_M, not is_windowed(case, dataset, site)
     while True:
         layer = layer_within(case, dataset, site, metres, column)
         radius = float(lambda_radius(layer, *site, case.limit.people_allowed, case.shape)[0])
-        is_whole = not is_windowed(case, dataset, site)
         if is_whole or radius <= metres or metres >= MAX_RADIUS_M or not layer.covered_share(*site, metres)[0]:
             return layer, radius
         metres = min(2 * metres, MAX_RADIUS_M)

@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from dashboard.cli.output import show_progress
+from dashboard.layers import CENSUS_PREFIX
 from estimators import InputError
 
 if TYPE_CHECKING:
     from dashboard.layers.dataset import Dataset, Identity
 
-_CENSUS = "census:"
 _FLAGS = {
     "join": ("TABLE", "a data.census.gov or LODES table to put on the layer's polygons by GEOID"),
     "roads": ("FILE", "a file of lines, such as TIGER roads, to draw as a street map under a file's layer"),
@@ -81,7 +81,7 @@ def _open(spec: str, options: dict[str, str], table: Path | None, roads: Path | 
 
 
 def _is_named(spec: str) -> bool:
-    return spec.lower() == "nyc" or spec.lower().startswith(_CENSUS)
+    return spec.lower() == "nyc" or spec.lower().startswith(CENSUS_PREFIX)
 
 
 def _open_named(spec: str) -> Dataset:
@@ -91,7 +91,7 @@ def _open_named(spec: str) -> Dataset:
         return new_york()
     from dashboard.layers.census import open_county
 
-    return open_county(spec[len(_CENSUS) :])
+    return open_county(spec[len(CENSUS_PREFIX) :])
 
 
 def _find(name: str, what: str, *folders: Path) -> Path:

@@ -16,6 +16,7 @@ from dashboard.exhibit.glyphs import Glyphs
 from dashboard.exhibit.pictures import map_svg, scatter_svg
 from dashboard.figures.drawing import warrant_drawing
 from dashboard.figures.scatter import scatter_plot
+from dashboard.layers import CENSUS_PREFIX
 from dashboard.progress import Progress
 from dashboard.report import assumptions, explanations, findings, tables
 from dashboard.warrants import total_minutes
@@ -172,10 +173,11 @@ def _reproduction(assessment: Assessment) -> Iterator[Block]:
     name = case.layer.name
     if name == "nyc":
         first = "The layer comes with the program."
-    elif name.startswith("census:"):
+    elif name.startswith(CENSUS_PREFIX):
         year = dict(case.layer.options).get("jobs_year")
+        fips = name.removeprefix(CENSUS_PREFIX)
         flag = f" --jobs-year {year}" if year else ""
-        first = f"First get the layer with: geofence-audit census {name[7:9]} {name[9:]}{flag}."
+        first = f"First get the layer with: geofence-audit census {fips[:2]} {fips[2:]}{flag}."
     else:
         first = f"Put the layer's file, {name}, in the same folder."
         if assessment.dataset.roads is not None:

@@ -13,7 +13,6 @@ INK = "#1a1f27"
 MUTED = "#566070"
 GRID = "#e3e7ed"
 SERIES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
-DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
 
 
 def layout(x_title: str = "", y_title: str = "", *, height: int = 320, font_size: int = 13) -> dict[str, Any]:

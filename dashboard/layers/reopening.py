@@ -2,11 +2,9 @@
 
 from collections.abc import Iterable
 
-from dashboard.layers import bundled
+from dashboard.layers import CENSUS_PREFIX, bundled
 from dashboard.layers.dataset import Dataset, Identity
 from estimators import InputError
-
-_CENSUS = "census:"
 
 
 def find_layer(identity: Identity, loaded: Iterable[Dataset | None], *, may_use_cache: bool) -> Dataset:
@@ -15,10 +13,10 @@ def find_layer(identity: Identity, loaded: Iterable[Dataset | None], *, may_use_
     for dataset in sorted(at_hand, key=lambda dataset: dataset.identity.options != identity.options):
         if dataset.identity.sha256 == identity.sha256:
             return dataset
-    if identity.name.startswith(_CENSUS) and may_use_cache:
+    if identity.name.startswith(CENSUS_PREFIX) and may_use_cache:
         from dashboard.layers.census import open_county
 
-        return open_county(identity.name.removeprefix(_CENSUS))
+        return open_county(identity.name.removeprefix(CENSUS_PREFIX))
     for dataset in at_hand:
         if dataset.identity.name == identity.name:
             return dataset

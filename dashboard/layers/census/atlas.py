@@ -8,6 +8,7 @@ from typing import Any
 
 import shapely
 
+from dashboard.layers import CENSUS_PREFIX
 from dashboard.resources import DATA
 
 METRES_PER_DEGREE = 111_320.0
@@ -33,7 +34,7 @@ class County:
     @property
     def layer_name(self) -> str:
         """What `--layer` and a case file call it."""
-        return f"census:{self.fips}"
+        return CENSUS_PREFIX + self.fips
 
 
 @cache

@@ -17,7 +17,7 @@ from estimators import InputError, RegularPolygon, Sector, ShapedFence
 from tests.application.cases import EVEN, TWO_AREAS
 from tests.synthetic import GEOD, LAT, LON, write_town
 
-VERSION_1 = Path(__file__).with_name("case_version_1.json")
+VERSION_1 = Path(__file__).parents[1] / "released" / "case_version_1.json"
 """Written by the first release. It must never be edited or regenerated."""
 
 EVERYTHING_CHANGED = Case(

@@ -22,8 +22,8 @@ from common import header, row
 from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
-from dashboard.basemap.view import TILE_PIXELS, View
-from dashboard.layers.bundled import new_york
+from dashboard.figures.basemap.viewport import TILE_PIXELS, Viewport
+from dashboard.population.bundled import new_york
 
 VISITORS = 30
 INTERVAL_S = 10
@@ -59,7 +59,7 @@ async def rerun(socket: Any, request: BackMsg) -> tuple[str, dict[str, Any]]:
 
 
 def fetch_tiles(url: str, token: str, lat: float, lon: float) -> None:
-    x, y = View(16, 0, 0, TILE_PIXELS * 2**16).to_pixels(lat, lon)
+    x, y = Viewport(16, 0, 0, TILE_PIXELS * 2**16).to_pixels(lat, lon)
     with requests.Session() as session:
         session.trust_env = False
         for across, down in np.ndindex(3, 3):

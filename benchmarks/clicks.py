@@ -10,7 +10,7 @@ import numpy as np
 from browsing import chromium, serving
 from common import CITIES, header, layer_path, row
 
-from dashboard.layers.bundled import new_york
+from dashboard.population.bundled import new_york
 from tests.browser.driving import map_frame, open_page, settle, type_into, unfold
 
 CLICKS = 25

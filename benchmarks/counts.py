@@ -12,7 +12,7 @@ from exactextract import exact_extract
 from exactextract.raster import NumPyRasterSource
 from tobler.area_weighted import area_interpolate
 
-from dashboard.layers.bundled import new_york
+from dashboard.population.bundled import new_york
 from estimators import AreaLayer, Layer
 from estimators.arrays import Floats
 from estimators.surfaces.cells import CellSurface

@@ -82,7 +82,7 @@ def measure(path: Path) -> dict[str, float]:
     """Open a file and answer clicks in it, as the app does. Each file gets a process of its own."""
     from dashboard.assessment import assess
     from dashboard.case import Case
-    from dashboard.layers.readers import Upload, read_dataset
+    from dashboard.population.readers import Upload, read_dataset
 
     reports = [time.perf_counter()]
     began_cpu = time.process_time()

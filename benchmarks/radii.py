@@ -8,7 +8,7 @@ import shapely
 from common import CITIES, SITES, city_blocks, header, random_sites, row, timed
 from scipy.optimize import brentq
 
-from dashboard.layers.bundled import new_york
+from dashboard.population.bundled import new_york
 from estimators import AreaLayer, Circle, Layer, RegularPolygon, Sector, lambda_radius
 from estimators.arrays import Floats
 

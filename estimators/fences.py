@@ -108,7 +108,36 @@ class PolygonFence:
         return self.corners
 
 
-Fence = ShapedFence | PolygonFence
+@dataclass(frozen=True)
+class HoledFence:
+    """A fence less the ground of others, which may overlap each other or its edge."""
+
+    outer: ShapedFence | PolygonFence
+    holes: tuple[ShapedFence | PolygonFence, ...]
+
+    def __post_init__(self) -> None:
+        if not self.area_m2 > 0.01:
+            raise InputError("The excluded ground covers the whole area, so nothing is left.")
+
+    @property
+    def centre(self) -> Position:
+        """The outer fence's centre, which may lie in a hole."""
+        return self.outer.centre
+
+    @cached_property
+    def area_m2(self) -> float:
+        return float(flatten(self, Frame.equal_area(*self.centre)).area)
+
+    @property
+    def reach_m(self) -> float:
+        return self.outer.reach_m
+
+    def ring(self, vertices_per_turn: int = 360) -> tuple[Position, ...]:
+        """The outer fence's boundary."""
+        return self.outer.ring(vertices_per_turn)
+
+
+Fence = ShapedFence | PolygonFence | HoledFence
 
 
 def check_position(lat: float, lon: float) -> None:
@@ -119,7 +148,7 @@ def check_position(lat: float, lon: float) -> None:
 
 def measure_fence(layer: "Layer", fence: Fence) -> tuple[float, float]:
     """The people in a fence, and the share of its ground on which the population is known."""
-    if isinstance(fence, PolygonFence):
+    if not isinstance(fence, ShapedFence):
         region = ground_within([fence])
         return layer.count_in(region), layer.covered_share_of(region)
     perimeter = fence.lat, fence.lon, fence.radius_m, fence.shape
@@ -128,6 +157,8 @@ def measure_fence(layer: "Layer", fence: Fence) -> tuple[float, float]:
 
 def flatten(fence: Fence, frame: Frame) -> Any:
     """The fence as a Shapely polygon on a plane. Chords for arcs lose under 2 parts in a million of area."""
+    if isinstance(fence, HoledFence):
+        return flatten(fence.outer, frame).difference(shapely.union_all([flatten(one, frame) for one in fence.holes]))
     return shapely.Polygon(np.column_stack(frame.to_plane(*np.array(fence.ring(2048), float).T)))
 
 

@@ -4,8 +4,9 @@ import numpy as np
 import shapely
 from pyproj import Geod, Transformer
 
-from dashboard.layers.dataset import Count, Dataset, Identity
-from dashboard.layers.geometry import Areas
+from dashboard.identity import Identity
+from dashboard.population.dataset import Count, Dataset
+from dashboard.population.geometry import Areas
 from estimators import AreaLayer, GridLayer, PointLayer
 
 LAT, LON = 43.0, -88.0

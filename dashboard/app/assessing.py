@@ -43,7 +43,7 @@ def offer_county(area: AreaAssessment) -> None:
     """Where the layer has nothing, point to the county that would."""
     if area.proposal.tally.people is not None:
         return
-    from dashboard.layers.census import county_at
+    from dashboard.places.census import county_at
 
     county = None if session.is_shared() else county_at(*area.area.fence.centre)
     label = f"Get Census blocks for {county.title}" if county else "Load a layer for this place"

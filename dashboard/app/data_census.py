@@ -12,11 +12,11 @@ import streamlit as st
 from dashboard.app import session
 from dashboard.app.widgets import literal, progress_bar, refuse, say
 from dashboard.assessment.layer import holds_site
-from dashboard.layers import census
-from dashboard.layers.census import County
-from dashboard.layers.census.addresses import Addresses, NoBlocks
-from dashboard.layers.census.service import download_size
-from dashboard.layers.dataset import Dataset
+from dashboard.places import census
+from dashboard.places.census import County
+from dashboard.places.census.service import download_size
+from dashboard.places.census.urls import Addresses, NoBlocks
+from dashboard.population.dataset import Dataset
 from dashboard.progress import Progress
 from estimators import InputError
 

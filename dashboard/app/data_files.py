@@ -12,16 +12,17 @@ from typing import Any
 import streamlit as st
 
 from dashboard.app import session, widgets
-from dashboard.layers.dataset import Choice, Dataset
-from dashboard.layers.geometry import Areas
-from dashboard.layers.readers import ChoiceNeeded, Options, PolygonsNeeded, Upload, join_table, read_dataset
-from dashboard.layers.summary import summarise
+from dashboard.files.questions import Question
+from dashboard.population.dataset import Dataset
+from dashboard.population.geometry import Areas
+from dashboard.population.readers import Answers, ChoiceNeeded, PolygonsNeeded, Upload, join_table, read_dataset
+from dashboard.population.summary import summarise
 from dashboard.progress import Progress
 from estimators import InputError
 
 # Reading takes several times a file's size in memory, so a classroom's uploads take turns.
 _reading_turns = threading.BoundedSemaphore(2)
-_CRS = Choice("crs", "Coordinate system, if the file has it wrong (such as EPSG:2263)", (), "")
+_CRS = Question("crs", "Coordinate system, if the file has it wrong (such as EPSG:2263)", (), "")
 
 
 @dataclass
@@ -30,7 +31,7 @@ class _Draft:
 
     round: int = 0
     file_ids: tuple[str, ...] = ()
-    questions: dict[str, Choice] = field(default_factory=dict)
+    questions: dict[str, Question] = field(default_factory=dict)
     problem: str = ""
     preview: str = ""
     opened: Dataset | None = None
@@ -78,7 +79,7 @@ def render_summary() -> None:
     widgets.warn(dataset.notices)
 
 
-def _ask(question: Choice, draft: _Draft) -> str:
+def _ask(question: Question, draft: _Draft) -> str:
     """The user's answer, or "" while the guess stands: a guess has to be made afresh if another answer changes."""
     label = widgets.literal(question.question)
     key = f"reading_{question.option}_{hash((draft.file_ids, question.choices, question.answer))}"
@@ -93,7 +94,7 @@ def _ask(question: Choice, draft: _Draft) -> str:
     return "" if answer == question.answer else answer
 
 
-def _attempt(draft: _Draft, files: Sequence[Any], answers: Options, *, opening: bool) -> None:
+def _attempt(draft: _Draft, files: Sequence[Any], answers: Answers, *, opening: bool) -> None:
     draft.problem = draft.preview = ""
     try:
         with widgets.progress_bar() as progress, _reading_turns:
@@ -102,7 +103,7 @@ def _attempt(draft: _Draft, files: Sequence[Any], answers: Options, *, opening: 
                 progress(1.0, "Preparing the layer")
                 session.use_dataset(dataset)
     except ChoiceNeeded as needed:
-        draft.questions[needed.option] = Choice(needed.option, needed.question, needed.choices, "")
+        draft.questions[needed.option] = Question(needed.option, needed.question, needed.choices, "")
         draft.preview = "The file can be read in more than one way. Answer below, then open it."
     except InputError as error:
         # The message names command-line flags in brackets, which mean nothing here.
@@ -117,7 +118,7 @@ def _attempt(draft: _Draft, files: Sequence[Any], answers: Options, *, opening: 
             _show_guesses(draft, dataset, answers)
 
 
-def _read(draft: _Draft, uploads: Sequence[Upload], answers: Options, progress: Progress) -> Dataset:
+def _read(draft: _Draft, uploads: Sequence[Upload], answers: Answers, progress: Progress) -> Dataset:
     try:
         return read_dataset(uploads, answers, progress)
     except PolygonsNeeded:
@@ -131,14 +132,14 @@ def _read(draft: _Draft, uploads: Sequence[Upload], answers: Options, progress: 
     return joined
 
 
-def _show_guesses(draft: _Draft, dataset: Dataset, answers: Options) -> None:
+def _show_guesses(draft: _Draft, dataset: Dataset, answers: Answers) -> None:
     described = dict(summarise(dataset).rows)
     draft.preview = f"Read this way, the file holds {described['Total']}. {described['Kind']}."
     answered = {option: question for option, question in draft.questions.items() if option in answers}
     draft.questions = {**{choice.option: choice for choice in dataset.choices}, "crs": _CRS, **answered}
 
 
-def _finish(draft: _Draft, files: Sequence[Any], dataset: Dataset, answers: Options) -> None:
+def _finish(draft: _Draft, files: Sequence[Any], dataset: Dataset, answers: Answers) -> None:
     if (first := answers.get("count", "").partition("\n")[0]) in dataset.realisations:
         session.update(count=first)
     is_join = draft.joined_to is not None and dataset.identity.name == draft.joined_to.identity.name

@@ -4,8 +4,8 @@ import streamlit as st
 
 from dashboard.app import data_census, data_files, session, widgets
 from dashboard.app.shell import page
-from dashboard.layers import CENSUS_PREFIX
-from dashboard.layers.readers import ChoiceNeeded, Upload, read_boundary
+from dashboard.identity import CENSUS_PREFIX
+from dashboard.population.readers import ChoiceNeeded, Upload, read_boundary
 from estimators import InputError
 
 

@@ -5,11 +5,11 @@ import streamlit as st
 from dashboard.app import assessing, fields, session, widgets
 from dashboard.assessment.results import Assessment
 from dashboard.case import MAX_CAPTION
-from dashboard.case_file import MAX_BYTES, read_case, require_same_layer, write_case
-from dashboard.exhibit import make_exhibit
-from dashboard.layers.reopening import find_layer
+from dashboard.case.file import MAX_BYTES, read_case, require_same_layer, write_case
 from dashboard.notices import Notice
+from dashboard.population.reopening import find_layer
 from dashboard.report import findings
+from dashboard.report.exhibit import make_exhibit
 from estimators import InputError
 
 

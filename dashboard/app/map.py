@@ -11,7 +11,7 @@ from jinja2 import Template
 from streamlit_folium import st_folium
 
 from dashboard.app import session, widgets
-from dashboard.basemap.scene import Scene
+from dashboard.figures.basemap.scene import Scene
 from dashboard.figures.drawing import Drawing
 from estimators import Layer
 

@@ -7,11 +7,11 @@ from typing import Any
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
+from dashboard.app.server import options
 from dashboard.assessment.layer import holds_site
 from dashboard.case import Case
-from dashboard.layers.bundled import new_york
-from dashboard.layers.dataset import Dataset
-from dashboard.server import options
+from dashboard.population.bundled import new_york
+from dashboard.population.dataset import Dataset
 
 
 def kept() -> dict[str, Any]:

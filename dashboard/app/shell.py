@@ -10,7 +10,7 @@ import streamlit as st
 from streamlit.navigation.page import StreamlitPage
 
 from dashboard.app import widgets
-from dashboard.server import options
+from dashboard.app.server import options
 from estimators import InputError
 
 _PAGES = {

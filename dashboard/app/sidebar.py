@@ -8,8 +8,8 @@ from dashboard import wording
 from dashboard.app import fields, session, widgets
 from dashboard.app.map import street_switch
 from dashboard.app.shell import page
-from dashboard.layers.bundled import new_york
-from dashboard.layers.dataset import Dataset, Place
+from dashboard.population.bundled import new_york
+from dashboard.population.dataset import Dataset, Place
 from dashboard.report.findings import ESTIMATORS
 from dashboard.units import format_length
 from dashboard.warrants import parse_site

@@ -9,8 +9,8 @@ from dashboard.assessment.results import AreaAssessment, Assessment, Tally
 from dashboard.assessment.study import study, study_ground
 from dashboard.assessment.together import tally_together
 from dashboard.case import Case, Estimator
-from dashboard.layers.dataset import Dataset
 from dashboard.notices import Notice
+from dashboard.population.dataset import Dataset
 from dashboard.progress import Progress, no_progress
 from dashboard.warrants.model import Area
 from estimators import InputError, ground_within

@@ -6,7 +6,7 @@ from dashboard.assessment.layer import layer_for
 from dashboard.assessment.results import Assessment
 from dashboard.assessment.study import study_reach, study_region
 from dashboard.case import Case
-from dashboard.layers.dataset import Dataset
+from dashboard.population.dataset import Dataset
 from dashboard.progress import Progress, no_progress
 from estimators import ShapedFence
 from estimators.fences import Fence, measure_fence

@@ -7,8 +7,8 @@ wide study area or a large k cannot change the count in the proposal.
 from collections.abc import Hashable
 
 from dashboard.case import Case
-from dashboard.layers.dataset import Dataset
-from dashboard.layers.geometry import Reach
+from dashboard.population.dataset import Dataset
+from dashboard.population.geometry import Reach
 from estimators import InputError, Layer, ShapedFence, lambda_radius
 from estimators.fences import Fence, Position
 from estimators.shapes import MAX_RADIUS_M

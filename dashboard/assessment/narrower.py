@@ -6,7 +6,7 @@ from dashboard.assessment.layer import layer_for
 from dashboard.assessment.perimeters import measure
 from dashboard.assessment.results import Assessment, Measured
 from dashboard.case import Case, Remedy
-from dashboard.layers.dataset import Dataset
+from dashboard.population.dataset import Dataset
 from dashboard.progress import Progress, no_progress
 from dashboard.units import FOOT_M
 from dashboard.warrants.model import Area

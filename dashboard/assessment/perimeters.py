@@ -6,7 +6,7 @@ from typing import Any
 from dashboard.assessment.layer import lambda_layer, layer_within
 from dashboard.assessment.results import Estimate, Measured, Tally
 from dashboard.case import Case, Estimator
-from dashboard.layers.dataset import Dataset
+from dashboard.population.dataset import Dataset
 from estimators import (
     InputError,
     Layer,

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 
 from dashboard.case import Case, Estimator
-from dashboard.layers.dataset import Dataset
 from dashboard.notices import Notice
+from dashboard.population.dataset import Dataset
 from dashboard.warrants.model import Area
 from estimators import Expansion, Layer, Scatter, StudyArea
 from estimators.fences import Fence

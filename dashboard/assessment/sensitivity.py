@@ -11,7 +11,7 @@ from dashboard.assessment.perimeters import estimate, estimate_on, measure
 from dashboard.assessment.results import AreaAssessment, Assessment, Estimate, Tally
 from dashboard.assessment.study import study
 from dashboard.case import MIN_STUDY_M, Case
-from dashboard.layers.dataset import Dataset
+from dashboard.population.dataset import Dataset
 from estimators import InputError, PointLayer, ShapedFence, selective_expansion
 from estimators.fences import Fence, ground_within
 from estimators.layers import MAX_BANDWIDTH_M

@@ -8,8 +8,8 @@ import shapely
 from dashboard.assessment.layer import layer_key, perimeter_reach_m
 from dashboard.assessment.results import FULLY_COVERED, Study
 from dashboard.case import Case
-from dashboard.layers.dataset import Dataset
-from dashboard.layers.geometry import Reach
+from dashboard.population.dataset import Dataset
+from dashboard.population.geometry import Reach
 from dashboard.progress import Progress, no_progress
 from estimators import Layer, ShapedFence, StudyArea, random_perimeters, selective_expansion, study_area
 from estimators.fences import Fence

@@ -5,8 +5,8 @@ import numpy as np
 from dashboard.assessment.perimeters import tally_of
 from dashboard.assessment.results import Tally
 from dashboard.case import Case
-from dashboard.layers.dataset import Dataset
-from dashboard.layers.geometry import Reach
+from dashboard.population.dataset import Dataset
+from dashboard.population.geometry import Reach
 from estimators.fences import Fence, ground_area_m2, ground_within
 from estimators.frames import distance_m
 

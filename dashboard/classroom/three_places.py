@@ -7,8 +7,8 @@ import numpy as np
 
 from dashboard import wording
 from dashboard.classroom.view import ESTIMATOR_LINES, View, circle, dots, label, layout, line, map_axes, on_axes
-from dashboard.layers.bundled import new_york
-from dashboard.layers.geometry import Points
+from dashboard.population.bundled import new_york
+from dashboard.population.geometry import Points
 from dashboard.units import format_length
 from estimators import PrivacyLimit, lambda_radius
 from estimators.arrays import Floats

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from dashboard.cli.output import add_json_flag, report, show_progress
-from dashboard.layers.census import County, fetch_county, find_county
-from dashboard.layers.census.addresses import BASE_URL_VARIABLE
-from dashboard.layers.census.names import is_state
+from dashboard.places.census import County, fetch_county, find_county
+from dashboard.places.census.urls import BASE_URL_VARIABLE
+from dashboard.places.county_names import is_state
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

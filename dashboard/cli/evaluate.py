@@ -12,12 +12,12 @@ from dashboard.assessment.groups import group_shares
 from dashboard.assessment.narrower import offers
 from dashboard.assessment.results import Assessment
 from dashboard.case import Case, Estimator
-from dashboard.case_file import write_case
+from dashboard.case.file import write_case
 from dashboard.cli.files import open_case, open_warrant, write_whole
 from dashboard.cli.layer_options import add_layer_options, open_layer
 from dashboard.cli.output import add_json_flag, report, show_progress
-from dashboard.layers.dataset import Dataset
 from dashboard.notices import Notice
+from dashboard.population.dataset import Dataset
 from dashboard.report import findings, tables
 from dashboard.report.as_json import as_json
 from dashboard.units import Units, parse_length
@@ -123,7 +123,7 @@ def _with_study_area(case: Case, arguments: argparse.Namespace) -> Case:
     path = Path(choice).expanduser()
     if not path.exists() and not path.suffix[1:2].isalpha():
         return replace(case, study="distance", study_m=parse_length(choice, "--study-area, unless all or a file,"))
-    from dashboard.layers.readers import Upload, read_boundary
+    from dashboard.population.readers import Upload, read_boundary
 
     options = {"crs": arguments.study_crs, "layer-name": arguments.study_layer_name}
     try:

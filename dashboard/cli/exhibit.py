@@ -6,7 +6,7 @@ from pathlib import Path
 from dashboard.assessment import assess
 from dashboard.cli.files import open_case, write_whole
 from dashboard.cli.output import add_json_flag, report, show_progress
-from dashboard.exhibit import make_exhibit
+from dashboard.report.exhibit import make_exhibit
 from estimators import InputError
 
 

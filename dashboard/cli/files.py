@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from dashboard.case_file import MAX_BYTES, SavedCase, read_case, require_same_layer
+from dashboard.case.file import MAX_BYTES, SavedCase, read_case, require_same_layer
 from dashboard.cli.layer_options import reopen_layer
-from dashboard.layers.dataset import Dataset
+from dashboard.population.dataset import Dataset
 from dashboard.warrants import Warrant, read_file
 from dashboard.warrants.model import MAX_FILE_BYTES
 from estimators import InputError

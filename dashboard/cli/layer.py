@@ -4,7 +4,7 @@ import argparse
 
 from dashboard.cli.layer_options import add_layer_options, open_layer
 from dashboard.cli.output import add_json_flag, report
-from dashboard.layers.summary import summarise
+from dashboard.population.summary import summarise
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

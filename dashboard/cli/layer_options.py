@@ -7,11 +7,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from dashboard.cli.output import show_progress
-from dashboard.layers import CENSUS_PREFIX
+from dashboard.identity import CENSUS_PREFIX
 from estimators import InputError
 
 if TYPE_CHECKING:
-    from dashboard.layers.dataset import Dataset, Identity
+    from dashboard.identity import Identity
+    from dashboard.population.dataset import Dataset
 
 _FLAGS = {
     "join": ("TABLE", "a data.census.gov or LODES table to put on the layer's polygons by GEOID"),
@@ -69,7 +70,7 @@ def _open(spec: str, options: dict[str, str], table: Path | None, roads: Path | 
         raise InputError("--roads goes with a file of your own. A Census county brings its own roads.")
     if _is_named(spec) and table is None:
         return _open_named(spec)
-    from dashboard.layers.readers import Upload, join_table, read_dataset
+    from dashboard.population.readers import Upload, join_table, read_dataset
 
     tables = Upload.at(table) if table else []
     if _is_named(spec):
@@ -86,10 +87,10 @@ def _is_named(spec: str) -> bool:
 
 def _open_named(spec: str) -> Dataset:
     if spec.lower() == "nyc":
-        from dashboard.layers.bundled import new_york
+        from dashboard.population.bundled import new_york
 
         return new_york()
-    from dashboard.layers.census import open_county
+    from dashboard.places.census import open_county
 
     return open_county(spec[len(CENSUS_PREFIX) :])
 

@@ -5,9 +5,9 @@ import os
 import threading
 import webbrowser
 
+from dashboard.app.server import options
+from dashboard.app.server.listening import addresses, is_private, listen
 from dashboard.cli.layer_options import add_layer_options, open_layer
-from dashboard.server import options
-from dashboard.server.listening import addresses, is_private, listen
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -36,6 +36,6 @@ def run(arguments: argparse.Namespace) -> None:
             if not arguments.no_browser:
                 threading.Thread(target=webbrowser.open, args=(here,), daemon=True).start()
 
-        from dashboard.server.run import run as run_server
+        from dashboard.app.server.run import run as run_server
 
         run_server(listener, announce)

@@ -12,12 +12,11 @@ from dashboard.assessment.layer import is_windowed
 from dashboard.assessment.narrower import Offer
 from dashboard.assessment.results import Assessment, Study
 from dashboard.assessment.study import study_region
-from dashboard.basemap import shading
-from dashboard.basemap.features import DOT_COLOUR
-from dashboard.basemap.scene import has_overview
-from dashboard.basemap.view import View
 from dashboard.figures import style
-from dashboard.report import findings
+from dashboard.figures.basemap import shading
+from dashboard.figures.basemap.features import DOT_COLOUR
+from dashboard.figures.basemap.scene import has_overview
+from dashboard.figures.basemap.viewport import Viewport
 from dashboard.units import format_length
 from estimators import ShapedFence, ground_within
 from estimators.fences import Fence, Position
@@ -135,7 +134,7 @@ def _proposal(assessment: Assessment, index: int, beside: list[Fence], spare: fl
     for framed in (fence, *beside):
         frame += _compass_points(framed, spare, case.location_error_m if framed is fence else 0)
     hint = "Arrow keys pan, plus and minus zoom, and Enter picks the middle."
-    drawing = Drawing(f"Map. {findings.headline(assessment, area)} {hint}", frame)
+    drawing = Drawing(f"Map. The proposal is a {wording.fence_name(fence, case.units)}. {hint}", frame)
     for other in assessment.areas:
         name = f"Proposal: {wording.fence_name(fence, case.units)}" if other is area else ""
         drawing.outline("proposal", other.proposal.fence, name)
@@ -176,7 +175,7 @@ def _add_density_legend(drawing: Drawing, assessment: Assessment, index: int) ->
 
 def _add_overlay(drawing: Drawing, assessment: Assessment, study: Study, mode: Mode) -> None:
     case, ground, radii = assessment.case, study.ground, study.expansion.radii_m[: len(study.ground.lat)]
-    view = View.around(np.column_stack([ground.lat, ground.lon]), _OVERLAY_PIXELS, _OVERLAY_PIXELS, margin=0.02)
+    view = Viewport.around(np.column_stack([ground.lat, ground.lon]), _OVERLAY_PIXELS, _OVERLAY_PIXELS, margin=0.02)
     if mode == "radius":
         ramp = shading.radius_ramp(*(study.expansion.radius_range or (1, 1)))
         image, description = shading.radius_image(ground, radii, view, ramp), "Optimal radius"

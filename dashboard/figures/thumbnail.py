@@ -4,8 +4,8 @@ import base64
 
 import numpy as np
 
-from dashboard.basemap.view import View
 from dashboard.figures import style
+from dashboard.figures.basemap.viewport import Viewport
 from estimators.fences import Fence
 
 _SIZE = 130
@@ -14,7 +14,7 @@ _SIZE = 130
 def thumbnail(proposal: Fence, narrower: Fence) -> str:
     """An SVG in a data URL."""
     rings = [np.array(fence.ring(72)) for fence in (proposal, narrower)]
-    view = View.around(np.vstack(rings), _SIZE, _SIZE, margin=0.03)
+    view = Viewport.around(np.vstack(rings), _SIZE, _SIZE, margin=0.03)
     outer, inner = (
         " ".join(f"{x:.1f},{y:.1f}" for x, y in zip(*view.to_pixels(*ring.T), strict=True)) for ring in rings
     )

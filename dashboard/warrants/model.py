@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass
 from datetime import datetime
+from typing import Literal
 
 from dashboard.notices import Notice
+from dashboard.units import Units
 from estimators.fences import Fence
 
 MAX_AREAS = 50
@@ -20,6 +22,8 @@ class TimeWindow:
     start: datetime
     end: datetime
     zone: str = ""
+    known: Literal["date", "day", "hours"] = "date"
+    """With only a day of the week, or only hours, the date is a stand-in and is never shown."""
 
     @property
     def minutes(self) -> float:
@@ -31,9 +35,21 @@ class Area:
     name: str
     fence: Fence
     windows: tuple[TimeWindow, ...] = ()
+    address: str = ""
+    """The address, corner or streets by which it was placed, and so only approximately."""
 
 
 @dataclass(frozen=True)
 class Warrant:
     areas: tuple[Area, ...]
     notices: tuple[Notice, ...] = ()
+    passage: str = ""
+    """The operative words, which alone give ground and time."""
+    used: tuple[tuple[int, int], ...] = ()
+    """The start and end, in the passage, of each figure and phrase that was used."""
+    to_confirm: tuple[str, ...] = ()
+    """Figures that came from OCR or from a repair, as they were read."""
+    confirmed: bool = False
+    """Whether the user has checked those against the source."""
+    units: Units | None = None
+    """The warrant's own unit of length."""

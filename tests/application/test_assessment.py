@@ -9,8 +9,8 @@ from dashboard.assessment.groups import group_shares
 from dashboard.assessment.narrower import adopted, narrowed_areas, offers
 from dashboard.assessment.sensitivity import sensitivity
 from dashboard.assessment.variation import curve, sampling
-from dashboard.layers import geometry
-from dashboard.layers.bundled import new_york
+from dashboard.population import geometry
+from dashboard.population.bundled import new_york
 from dashboard.report import findings
 from dashboard.warrants import as_csv, as_geojson, as_kml, as_wording, read_file
 from estimators.fences import measure_fence

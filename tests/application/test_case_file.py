@@ -8,10 +8,10 @@ import pytest
 import shapely
 
 from dashboard.case import Case
-from dashboard.case_file import read_case, write_case
-from dashboard.layers.bundled import new_york
-from dashboard.layers.dataset import Identity
+from dashboard.case.file import read_case, write_case
+from dashboard.identity import Identity
 from dashboard.notices import Notice
+from dashboard.population.bundled import new_york
 from dashboard.warrants.model import Area
 from estimators import InputError, RegularPolygon, Sector, ShapedFence
 from tests.application.cases import EVEN, TWO_AREAS

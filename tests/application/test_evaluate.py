@@ -4,7 +4,7 @@ import math
 import pytest
 import shapely
 
-from dashboard.layers.bundled import new_york
+from dashboard.population.bundled import new_york
 from tests.application.cases import EVEN
 from tests.synthetic import LAT, LON, in_degrees, write_town
 

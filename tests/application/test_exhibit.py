@@ -8,9 +8,9 @@ from dataclasses import replace
 import pytest
 from pypdf import PdfReader
 
-from dashboard.case_file import read_case
-from dashboard.exhibit import make_exhibit
+from dashboard.case.file import read_case
 from dashboard.notices import Notice
+from dashboard.report.exhibit import make_exhibit
 from tests.application.cases import EVEN, TWO_AREAS, assessed
 from tests.synthetic import LAT, LON, at, write_town
 

@@ -5,9 +5,9 @@ import pytest
 from plotly.graph_objs import Figure
 
 from dashboard.assessment.variation import curve, sampling
-from dashboard.basemap import shading
-from dashboard.basemap.view import View
 from dashboard.figures import charts
+from dashboard.figures.basemap import shading
+from dashboard.figures.basemap.viewport import Viewport
 from dashboard.figures.drawing import site_drawing
 from dashboard.figures.scatter import scatter_plot
 from dashboard.report import explanations, findings, tables
@@ -54,7 +54,7 @@ def test_the_histogram_left_of_the_proposal_is_the_probability():
 
 def test_the_density_image_puts_each_block_where_it_is():
     layer = blocks(np.array([[0.0, 1000.0], [1.0, 0.0]]))
-    view = View.around([at(-200, -200), at(200, 200)], 200, 200)
+    view = Viewport.around([at(-200, -200), at(200, 200)], 200, 200)
     image = shading.density_image(layer, view)
 
     def colour(east, north):

@@ -3,9 +3,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from dashboard.layers import dataset
-from dashboard.layers.bundled import new_york
 from dashboard.memo import Memo
+from dashboard.population import dataset
+from dashboard.population.bundled import new_york
 from tests.synthetic import town
 
 

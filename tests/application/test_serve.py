@@ -1,6 +1,6 @@
 import socket
 
-from dashboard.server import listening
+from dashboard.app.server import listening
 
 
 def test_a_port_in_use_is_named_with_the_mend(refusal):

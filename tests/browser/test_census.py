@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 from tests.browser.driving import choose, go_to, running_server, settle, type_into
-from tests.census import synthetic
+from tests.places import synthetic
 
 expect = pytest.importorskip("playwright.sync_api").expect
 

@@ -6,7 +6,7 @@ import re
 import pytest
 from scipy import stats
 
-from dashboard.layers.bundled import new_york
+from dashboard.population.bundled import new_york
 from tests.browser.driving import choose, go_to, settle, type_into
 
 expect = pytest.importorskip("playwright.sync_api").expect

@@ -3,7 +3,7 @@ import pytest
 import shapely
 from playwright.sync_api import expect
 
-from dashboard.layers.bundled import new_york
+from dashboard.population.bundled import new_york
 from estimators import Circle, Sector, ShapedFence, lambda_radius, selective_expansion, study_area
 from tests.browser.driving import choose, click_map, go_to, map_frame, settle, type_into, unfold
 from tests.synthetic import GEOD

@@ -8,8 +8,8 @@ import pytest
 from playwright.sync_api import expect
 
 from dashboard.case import Case
-from dashboard.case_file import write_case
-from dashboard.layers.readers import Upload, read_dataset
+from dashboard.case.file import write_case
+from dashboard.population.readers import Upload, read_dataset
 from tests.application.cases import EVEN
 from tests.browser.driving import go_to, map_frame, open_page, running_server, settle, type_into
 from tests.browser.test_warrant import press, upload

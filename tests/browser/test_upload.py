@@ -5,7 +5,7 @@ import re
 import pytest
 
 from tests.browser.driving import choose, click_map, go_to, map_frame, running_server, settle, type_into
-from tests.readers.samples import GEOIDS, IN_150_M, PEOPLE, SITE, STEP, blocks, parquet, text, written
+from tests.population.samples import GEOIDS, IN_150_M, PEOPLE, SITE, STEP, blocks, parquet, text, written
 
 expect = pytest.importorskip("playwright.sync_api").expect
 

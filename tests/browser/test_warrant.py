@@ -5,7 +5,7 @@ import pytest
 from playwright.sync_api import expect
 from pypdf import PdfReader
 
-from dashboard.layers.bundled import new_york
+from dashboard.population.bundled import new_york
 from dashboard.warrants import read_file
 from estimators.fences import measure_fence
 from tests.browser.driving import click_map, go_to, map_frame, settle, type_into, unfold

@@ -18,7 +18,7 @@ from dashboard.classroom import (
     walkers,
 )
 from dashboard.classroom.view import View
-from dashboard.layers.bundled import new_york
+from dashboard.population.bundled import new_york
 from estimators.simulation.perimeters import PERIMETERS
 
 

@@ -1,0 +1,71 @@
+"""Place and road names for a view, chosen so that none overlaps another."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from dashboard.figures.basemap.features import clip_lines
+from dashboard.figures.basemap.viewport import Viewport
+from dashboard.population.dataset import Dataset
+
+_MOST_LABELS = 28
+_MOST_CANDIDATES = 300
+_LETTER_PIXELS = 6.2
+_ROAD_NAMES_METRES_PER_PIXEL = 12
+
+
+@dataclass(frozen=True)
+class Label:
+    text: str
+    x: float
+    y: float
+    angle_deg: float
+    """Clockwise from level, and always upright."""
+    is_road: bool
+
+
+def labels(dataset: Dataset, view: Viewport) -> list[Label]:
+    chosen: list[Label] = []
+    taken = shapely.Polygon()
+    frame = shapely.box(0, 0, view.width, view.height)
+    for label in (*_places(dataset, view), *_roads(dataset, view)):
+        room = _room_for(label)
+        if frame.contains(room) and not taken.intersects(room) and all(label.text != other.text for other in chosen):
+            chosen.append(label)
+            taken = taken.union(room)
+        if len(chosen) == _MOST_LABELS:
+            break
+    return chosen
+
+
+def _places(dataset: Dataset, view: Viewport) -> Iterator[Label]:
+    x, y = view.to_pixels([place.lat for place in dataset.places], [place.lon for place in dataset.places])
+    for index in np.flatnonzero((x > 0) & (x < view.width) & (y > 0) & (y < view.height))[:_MOST_CANDIDATES]:
+        yield Label(dataset.places[index].name, float(x[index]), float(y[index]), 0.0, False)
+
+
+def _roads(dataset: Dataset, view: Viewport) -> Iterator[Label]:
+    if dataset.roads is None or view.metres_per_pixel > _ROAD_NAMES_METRES_PER_PIXEL:
+        return
+    lines, source = clip_lines(dataset.roads.lines, view, margin=0)
+    length = shapely.length(lines)
+    for index in np.argsort(-length * np.where(np.asarray(dataset.roads.major)[source], 3, 1))[:_MOST_CANDIDATES]:
+        name = dataset.roads.names[source[index]]
+        half = len(name) * _LETTER_PIXELS / 2
+        if not name or length[index] < 1.5 * half:
+            continue
+        for share in (0.3, 0.7):
+            along = np.clip(length[index] * share + np.array([-half, 0, half]), 0, length[index])
+            start, middle, end = shapely.get_coordinates(shapely.line_interpolate_point(lines[index], along))
+            angle = (math.degrees(math.atan2(end[1] - start[1], end[0] - start[0])) + 90) % 180 - 90
+            yield Label(name, float(middle[0]), float(middle[1]), angle, True)
+
+
+def _room_for(label: Label) -> shapely.Geometry:
+    half = len(label.text) * _LETTER_PIXELS / 2
+    dx, dy = half * math.cos(math.radians(label.angle_deg)), half * math.sin(math.radians(label.angle_deg))
+    spine = shapely.LineString([(label.x - dx, label.y - dy), (label.x + dx, label.y + dy)])
+    return spine.buffer(9 if label.is_road else 16, quad_segs=1)

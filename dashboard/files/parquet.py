@@ -1,0 +1,58 @@
+"""Parquet, with or without GeoParquet's geometry."""
+
+import json
+from collections.abc import Sequence
+from itertools import islice
+from typing import Any
+
+import pyarrow as pa
+from pyarrow.parquet import ParquetFile
+
+from dashboard.files import caps, column_names
+from dashboard.files.archives import Member
+from dashboard.files.table import SAMPLE_ROWS, Rows, Table, rows_of_batches, unique_names
+from dashboard.progress import Progress
+
+
+def read_parquet(member: Member, progress: Progress) -> Table:
+    file = ParquetFile(pa.BufferReader(member.read()))
+    length, schema = file.metadata.num_rows, file.schema_arrow
+    caps.require_at_most(length, caps.ROWS, "rows")
+    caps.require_at_most(len(schema), caps.COLUMNS, "columns")
+    unpacked = sum(file.metadata.row_group(i).total_byte_size for i in range(file.num_row_groups))
+    caps.require_bytes(unpacked, caps.UNZIPPED_BYTES, "Unpacked, the file")
+    geometry, described = _geometry_column(schema)
+    plain = [field.name for field in schema if field.name != geometry and not pa.types.is_nested(field.type)]
+    written = dict(zip(unique_names(plain), plain, strict=True))
+
+    def rows(wanted: Sequence[str], batch_size: int, batch_count: int | None, report: Progress) -> Rows:
+        chosen = {name: written[name] for name in wanted}
+        columns = list(dict.fromkeys([*chosen.values(), *([geometry] if geometry else [])]))
+        batches = islice(file.iter_batches(batch_size, columns=columns), batch_count)
+        if described.get("encoding", "WKB").upper() != "WKB":
+            batches = (_with_wkb(batch, geometry, described["encoding"]) for batch in batches)  # type: ignore[assignment]
+        return rows_of_batches(batches, chosen, geometry, lambda done: report(done / length, "Reading rows"))
+
+    # GeoParquet takes a missing "crs" for degrees, and a null one for unknown.
+    crs = described.get("crs", "OGC:CRS84") if described else None
+    sample = rows(list(written), SAMPLE_ROWS, 1, lambda share, doing: None)
+    return Table(sample, lambda wanted: rows(wanted, 65_536, None, progress), crs)
+
+
+def _geometry_column(schema: Any) -> tuple[str | None, dict[str, Any]]:
+    if b"geo" in (schema.metadata or {}):
+        geo = json.loads(schema.metadata[b"geo"])
+        if geo["primary_column"] in schema.names:
+            return geo["primary_column"], geo["columns"][geo["primary_column"]]
+    binary = [field.name for field in schema if field.type in (pa.binary(), pa.large_binary())]
+    return next(iter(column_names.shape_columns(binary)), None), {}
+
+
+def _with_wkb(batch: Any, geometry: str | None, encoding: str) -> Any:
+    """GeoParquet 1.1 may hold coordinates as nested lists."""
+    import geopandas
+
+    field = batch.schema.field(geometry).with_metadata({"ARROW:extension:name": f"geoarrow.{encoding}"})
+    frame = geopandas.GeoDataFrame.from_arrow(pa.table([batch.column(geometry)], schema=pa.schema([field])))
+    wkb = pa.array(frame.geometry.to_wkb(), pa.large_binary())
+    return batch.set_column(batch.schema.names.index(geometry), geometry, wkb)

@@ -1,0 +1,91 @@
+"""Shapefiles, through GDAL.
+
+GDAL picks a driver by a file's name and content, and some drivers follow paths and URLs that they find there.
+So it is handed only a zip in memory, with names of our own, of parts that start as a shapefile's do.
+"""
+
+import io
+import re
+import shutil
+import zipfile
+from collections.abc import Mapping, Sequence
+from itertools import islice
+
+from pyogrio.raw import open_arrow
+
+from dashboard.files import caps
+from dashboard.files.archives import Member
+from dashboard.files.delimited import as_utf8
+from dashboard.files.table import SAMPLE_ROWS, Rows, Table, rows_of_batches, unique_names
+from dashboard.progress import Progress, no_progress
+from estimators import InputError
+
+_MAGIC = b"\0\0\x27\x0a"
+_POLYGON_TYPES = (5, 15, 25)
+
+
+def read_shapefile(parts: Mapping[str, Member], progress: Progress) -> Table:
+    """`parts` holds each file under its suffix."""
+    name = next(iter(parts.values())).name
+    if lacking := [suffix for suffix in (".shp", ".shx", ".dbf") if suffix not in parts]:
+        raise InputError(
+            f"A shapefile is several files, and {name} came without its {' and '.join(lacking)}. "
+            "Give the .shp, .shx, .dbf and .prj together, or a zip of them."
+        )
+    index, attributes = parts[".shx"].read(100), parts[".dbf"].read(8)
+    if not (index.startswith(_MAGIC) and parts[".shp"].read(4) == _MAGIC):
+        raise ValueError("not a shapefile")
+    length = (int.from_bytes(index[24:28], "big") * 2 - 100) // 8
+    polygons = index[32] in _POLYGON_TYPES
+    caps.require_at_most(length, *((caps.POLYGONS, "polygons") if polygons else (caps.ROWS, "rows")))
+    if int.from_bytes(attributes[4:], "little") != length:
+        raise InputError(f"The parts of {name} have different numbers of rows. Take them all from the same export.")
+    packed = _repack(parts, progress)
+    encoding = _encoding(parts[".dbf"], parts.get(".cpg"))
+    with open_arrow(packed, encoding=encoding, use_pyarrow=True) as (about, _):
+        written = dict(zip(unique_names(about["fields"]), about["fields"], strict=True))
+
+    def rows(wanted: Sequence[str], batch_size: int, batch_count: int | None, report: Progress) -> Rows:
+        chosen = {name: written[name] for name in wanted}
+        options = {"columns": list(chosen.values()), "batch_size": batch_size, "encoding": encoding}
+        with open_arrow(packed, use_pyarrow=True, **options) as (about, batches):
+            wkb = about["geometry_name"] or "wkb_geometry"
+            return rows_of_batches(
+                islice(batches, batch_count),
+                chosen,
+                wkb,
+                lambda done: report(0.2 + 0.8 * done / length, "Reading shapes"),
+            )
+
+    crs = as_utf8(parts[".prj"].read(1 << 16)).decode(errors="replace").strip() if ".prj" in parts else None
+    sample = rows(list(written), SAMPLE_ROWS, 1, no_progress)
+    return Table(sample, lambda wanted: rows(wanted, 32_768, None, progress), crs or None)
+
+
+def _repack(parts: Mapping[str, Member], progress: Progress) -> bytes:
+    progress(0.0, "Unpacking the shapefile")
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        for suffix in (".shp", ".shx", ".dbf"):
+            with parts[suffix].open() as source, archive.open(f"layer{suffix}", "w", force_zip64=True) as target:
+                shutil.copyfileobj(source, target, 1 << 22)
+                size = source.tell()
+            # GDAL would give the rows past a cut no geometry, and carry on.
+            if size < _declared_size(suffix, parts[suffix].read(100)):
+                raise ValueError("cut short")
+    return packed.getvalue()
+
+
+def _declared_size(suffix: str, head: bytes) -> int:
+    if suffix != ".dbf":
+        return int.from_bytes(head[24:28], "big") * 2
+    rows, header, row = (int.from_bytes(head[start:stop], "little") for start, stop in ((4, 8), (8, 10), (10, 12)))
+    return header + rows * row
+
+
+def _encoding(attributes: Member, code_page: Member | None) -> str:
+    """UTF-8 if the file says so and its column names bear that out. Latin-1 can spell any bytes."""
+    head = attributes.read(1 << 16)
+    names = [head[at : at + 11].partition(b"\0")[0] for at in range(32, int.from_bytes(head[8:10], "little") - 1, 32)]
+    says_so = code_page and re.search(rb"(?i)utf-?8|65001", code_page.read(40))
+    return "UTF-8" if says_so and all(name.decode(errors="ignore").encode() == name for name in names) else "ISO-8859-1"

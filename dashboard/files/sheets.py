@@ -1,0 +1,56 @@
+"""Excel workbooks: a table for each sheet."""
+
+import io
+import re
+import zipfile
+from collections.abc import Sequence
+
+from python_calamine import CalamineWorkbook
+
+from dashboard.files import caps
+from dashboard.files.archives import ZIP
+from dashboard.files.headers import find_header
+from dashboard.files.table import SAMPLE_ROWS, Rows, Table, cell_text, column_of
+from estimators import InputError
+
+_CELL = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]+)(\d+)["']""")
+
+
+def sheet_names(data: bytes) -> list[str]:
+    if data.startswith(ZIP):
+        _check_size(data)
+    return list(CalamineWorkbook.from_filelike(io.BytesIO(data)).sheet_names)
+
+
+def read_sheet(data: bytes, name: str) -> Table:
+    cells = CalamineWorkbook.from_filelike(io.BytesIO(data)).get_sheet_by_name(name).to_python(skip_empty_area=False)
+    header = find_header([[cell_text(cell) for cell in row] for row in cells[:SAMPLE_ROWS]])
+    body = cells[header.data_from :]
+
+    def load(wanted: Sequence[str], stop: int | None = None) -> Rows:
+        places = {column: header.names.index(column) for column in wanted}
+        return Rows({column: column_of([row[place] for row in body[:stop]]) for column, place in places.items()})
+
+    return Table(load(header.names, SAMPLE_ROWS), load, first_row=header.data_from + 1, labels=header.labels)
+
+
+def _check_size(data: bytes) -> None:
+    """A sheet is held as a full rectangle, so one stray cell in its far corner would take all the memory there is."""
+    with zipfile.ZipFile(io.BytesIO(data)) as workbook:
+        for entry in workbook.namelist():
+            if entry.lower().endswith("workbook.bin"):
+                raise InputError("This is a binary Excel workbook. Save it as .xlsx or CSV.")
+            rows = columns = 0
+            with workbook.open(entry) as stream:
+                tail = b""
+                while chunk := stream.read(1 << 22):
+                    if found := _CELL.findall(tail + chunk):
+                        letters, numbers = zip(*found, strict=True)
+                        columns = max(columns, *map(_column_number, set(letters)))
+                        rows = max(rows, *map(int, set(numbers)))
+                    caps.require_at_most(rows * columns, caps.SHEET_CELLS, "cells in a sheet")
+                    tail = chunk[-40:]
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters.upper()[:8])))

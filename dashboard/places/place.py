@@ -1,0 +1,67 @@
+"""A place and its parts. Each part is a table with its own checksum, so that one can change without the others."""
+
+import hashlib
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, TypeVar
+
+import numpy as np
+import shapely
+
+from dashboard.identity import Identity
+from dashboard.memo import Memo
+from dashboard.notices import Notice
+
+PartKind = Literal["blocks", "jobs", "roads", "traffic", "addresses", "buildings", "landmarks"]
+"""The columns of each, with its shapes in degrees:
+
+blocks     polygons; geoid, residents
+jobs       no shapes; a row a block, in the blocks' order: jobs and, where they are known, CNS01 to CNS20
+roads      lines; name, mtfcc ("" where unknown)
+traffic    lines or points; name, aadt (both ways; NaN where uncounted), f_system (0 where unknown)
+addresses  see `addresses`
+buildings  see `buildings`
+landmarks  points or polygons; name, kind
+"""
+
+Derived = TypeVar("Derived")
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    identity: Identity
+    source: str
+    """Who made it, and when, as a sentence for an exhibit."""
+    columns: Mapping[str, Any]
+    """NumPy arrays."""
+    shapes: Any = None
+    notices: tuple[Notice, ...] = ()
+    _derived: Memo[Any] = field(default_factory=lambda: Memo(16), repr=False, init=False)
+
+    @classmethod
+    def of(
+        cls, name: str, source: str, columns: Mapping[str, Any], shapes: Any = None, options: Mapping[str, str] = {}
+    ) -> "Part":
+        """A part whose checksum is over its values, so that neither packing nor the day of a download changes it."""
+        arrays = {column: np.asarray(values) for column, values in columns.items()}
+        digest = hashlib.sha256()
+        corners = () if shapes is None else (shapely.get_num_coordinates(shapes), shapely.get_coordinates(shapes))
+        for values in (*(arrays[column] for column in sorted(arrays)), *corners):
+            is_text = values.dtype.kind in "OUT"
+            digest.update("\0".join(values.tolist()).encode() if is_text else values.astype("<f8").tobytes())
+        return cls(Identity(name, digest.hexdigest(), tuple(sorted(options.items()))), source, arrays, shapes)
+
+    def derived(self, build: "Callable[[Part], Derived]") -> Derived:
+        """An index of the whole part, built once. Visitors share it, so it must hold nothing of a site."""
+        made: Derived = self._derived.get(build, lambda: build(self))
+        return made
+
+
+@dataclass(frozen=True, eq=False)
+class Place:
+    title: str = ""
+    parts: Mapping[PartKind, Part] = field(default_factory=dict)
+
+    def with_parts(self, other: "Place") -> "Place":
+        """This place, with the other's parts in place of its own."""
+        return replace(self, title=other.title or self.title, parts={**self.parts, **other.parts})

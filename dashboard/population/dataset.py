@@ -1,0 +1,98 @@
+"""What a population file becomes: locations, counts and provenance, and nothing else from the file."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+from weakref import WeakValueDictionary
+
+from dashboard.files.questions import Question
+from dashboard.identity import Identity
+from dashboard.memo import Memo
+from dashboard.notices import Notice
+from dashboard.population.geometry import Box, Geometry, Reach
+from estimators import InputError, Layer
+
+LAYER_CACHE_BYTES = 350_000_000
+_LAYER_OVERHEAD_BYTES = 5_000_000
+
+
+@dataclass(frozen=True)
+class Count:
+    """One column, band or time slice of counts."""
+
+    noun: str
+    """What it counts, in the plural, to finish "about 340 ...": residents, jobs, addresses, people."""
+    total: float
+
+
+@dataclass(frozen=True)
+class Place:
+    name: str
+    lat: float
+    lon: float
+
+
+@dataclass(frozen=True, eq=False)
+class Roads:
+    """Shapely lines in degrees, with a name ("" for none) and a flag for highways and main roads."""
+
+    lines: Any
+    names: tuple[str, ...]
+    major: Any
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    identity: Identity
+    title: str
+    geometry: Geometry
+    realisations: Mapping[str, Count]
+    """The counts a user can switch between; the first is the default."""
+    start: tuple[float, float]
+    """Latitude and longitude of a populated place to open on."""
+    source: str = "A file supplied by the user"
+    """Who made the data, and its date, as a sentence for an exhibit."""
+    caveat: str = ""
+    groups: Mapping[str, str] = field(default_factory=dict)
+    """Demographic columns that are parts of the first realisation, with a label for each."""
+    places: tuple[Place, ...] = ()
+    boundaries: Any = ()
+    """Shapely lines or polygons in degrees, drawn for orientation only."""
+    roads: Roads | None = None
+    notices: tuple[Notice, ...] = ()
+    """What was assumed or left out while reading."""
+    choices: tuple[Question, ...] = ()
+    """What could have been read another way."""
+    memo: Memo[Any] = field(default_factory=lambda: Memo(64), repr=False)
+    """Results derived from this data. They live and die with it, so an upload leaves nothing behind."""
+    _layers: Memo[Layer] = field(default_factory=lambda: Memo(LAYER_CACHE_BYTES, _bytes_in), repr=False)
+    _in_use: "WeakValueDictionary[Any, Layer]" = field(default_factory=WeakValueDictionary, repr=False)
+
+    def realisation(self, name: str | None) -> str:
+        """The realisation of that name in any letter case, or the default for None."""
+        if name is None:
+            return next(iter(self.realisations))
+        for known in sorted(self.realisations, key=lambda known: known != name):
+            if known.casefold() == name.casefold():
+                return known
+        raise InputError(f"The layer has no count named {name}. It has: {', '.join(self.realisations)}.")
+
+    def window(self, smooth_m: float, near: Reach | None) -> Box | None:
+        """The part that is worked on for this reach; None when that is the whole layer."""
+        return self.geometry.window(smooth_m, near)
+
+    def layer(self, column: str | None = None, smooth_m: float = 30.0, near: Reach | None = None) -> Layer:
+        """The layer for a realisation or a group. A very large file gives only the part round `near`."""
+        name = column if column is not None and column in self.groups else self.realisation(column)
+        smooth_m = smooth_m if self.geometry.kind == "points" else 0.0
+        window = self.window(smooth_m, near)
+        key = name, smooth_m, window
+        # A layer that has left the cache lives on while a visitor's page shows it, and must not be built again.
+        layer = self._layers.get(key, lambda: self._in_use.get(key) or self.geometry.layer(*key))
+        self._in_use[key] = layer
+        return layer
+
+
+def _bytes_in(layer: Layer) -> int:
+    arrays = {id(array): array for part in vars(layer).values() for array in getattr(part, "__dict__", {}).values()}
+    return sum(getattr(array, "nbytes", 0) for array in arrays.values()) + _LAYER_OVERHEAD_BYTES

@@ -1,0 +1,162 @@
+"""From rows to a count for each unit and realisation."""
+
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from dashboard.files import caps
+from dashboard.files.numerals import MARKS, as_text, matches, read_numbers
+from dashboard.files.questions import Reading, counted
+from dashboard.files.table import Rows, Table
+from dashboard.population.dataset import Count
+from dashboard.population.geometry import Geometry
+from dashboard.population.readers.counts import Plan
+from dashboard.population.readers.groups import confirm_groups
+from dashboard.population.readers.slices import Slices
+from estimators import InputError
+from estimators.arrays import Flags, Floats, Ints
+
+MOST_PEOPLE = 1e10
+"""More than live on Earth, so a larger value is a code for "missing"."""
+
+
+class Columns(Mapping[str, Floats]):
+    """Columns that are worked out when they are asked for, since a week of hours would not fit in memory."""
+
+    def __init__(self, makers: Mapping[str, Callable[[], Floats]]) -> None:
+        self._makers = makers
+
+    def __getitem__(self, name: str) -> Floats:
+        return self._makers[name]()
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._makers)
+
+    def __len__(self) -> int:
+        return len(self._makers)
+
+
+class Totals(NamedTuple):
+    columns: Mapping[str, Floats]
+    realisations: dict[str, Count]
+    groups: dict[str, str]
+
+
+class Contents(NamedTuple):
+    """A `Dataset` without its provenance."""
+
+    geometry: Geometry
+    realisations: Mapping[str, Count]
+    groups: Mapping[str, str]
+    start: tuple[float, float]
+
+
+def read_counts(
+    table: Table, rows: Rows, plan: Plan, placed: Flags, reading: Reading, decimal: str | None
+) -> dict[str, Floats]:
+    """Every row's counts, with NaN for a missing one. Only rows that have a place need be readable."""
+    if plan.each_row_is_one:
+        return {name: np.ones(len(placed)) for name in plan.nouns}
+    values = {}
+    for name in (*plan.nouns, *plan.groups):
+        numbers = read_numbers(rows.columns[name], partial(_decide_mark, reading, name, decimal, table.semicolons))
+        counts = np.where((numbers.values >= 0) & (numbers.values < MOST_PEOPLE), numbers.values, np.nan)
+        if name in plan.nouns:
+            if (wrong := np.flatnonzero(numbers.unreadable & placed)).size:
+                raise _not_a_number(rows, name, int(wrong[0]), table.first_row)
+            if missing := int((np.isnan(counts) & placed).sum()):
+                reading.note(
+                    "missing_counts",
+                    f"{name} is empty, negative or marked as missing in {counted(missing, 'row')}. "
+                    "Anyone there is not counted.",
+                )
+        values[name] = counts
+    return values
+
+
+def tally(
+    plan: Plan,
+    values: Mapping[str, Floats],
+    slices: Slices | None,
+    add_up: Callable[[Floats], Floats],
+    reading: Reading,
+) -> Totals:
+    """`add_up` turns a value for each row, with NaN for none, into one for each unit."""
+    nouns = {name: noun for name, noun in plan.nouns.items() if np.nansum(values[name]) > 0}
+    if plan.nouns and not nouns:
+        raise InputError(
+            f"The column {next(iter(plan.nouns))} counts nobody: it is all zero or missing. Choose another."
+        )
+    for name in plan.nouns.keys() - nouns.keys():
+        reading.note("empty_count", f"The column {name} was left out: it is all zero or missing.")
+    if slices is None:
+        groups = confirm_groups(plan.groups, values, values[next(iter(nouns))]) if plan.groups else {}
+        groups = groups if next(iter(nouns), None) == next(iter(plan.nouns), None) else {}
+        columns = {name: add_up(values[name]) for name in (*nouns, *groups)}
+        return Totals(
+            columns, {name: Count(noun, float(np.nansum(columns[name]))) for name, noun in nouns.items()}, groups
+        )
+
+    caps.require_at_most(len(nouns) * len(slices.names), caps.REALISATIONS, "time slices")
+    makers, realisations = {}, {}
+    for name, noun in nouns.items():
+        totals = np.bincount(slices.of_row, np.nan_to_num(values[name]), len(slices.names))
+        for number in np.flatnonzero(np.bincount(slices.of_row, np.isfinite(values[name]))):
+            label = slices.names[number] if len(nouns) == 1 else f"{name} {slices.names[number]}"
+            makers[label] = partial(_slice, add_up, values[name], slices.of_row, int(number))
+            realisations[label] = Count("people" if noun == "residents" else noun, float(totals[number]))
+    reading.note(
+        "time_slices",
+        f"The rows are split by {' and '.join(plan.times)} into {counted(len(slices.names), 'time slice')}. "
+        "Figures are for one slice at a time.",
+    )
+    return Totals(Columns(makers), realisations, {})
+
+
+def sum_by_unit(unit_of_row: Ints, absent: Floats, values: Floats) -> Floats:
+    """Each unit's sum, or its entry in `absent` where no row gives it a value."""
+    known = np.isfinite(values)
+    sums = np.bincount(unit_of_row[known], values[known], len(absent))
+    return np.where(np.bincount(unit_of_row[known], minlength=len(absent)) > 0, sums, absent)
+
+
+def note_unplaced(reading: Reading, rows: Rows, placed: Flags, why: str, table: Table, counts: Floats | None) -> None:
+    """Say how many rows were left out, where to find the first, and how many people went with them."""
+    lost = ~placed
+    if lost.any() and rows.shapes is None:
+        # A row with nothing in it is no loss.
+        filled = [matches(as_text(column.filter(lost)), r"\S") for column in rows.columns.values()]
+        lost[~placed] = np.any(filled, axis=0)
+    if lost.any():
+        people = 0.0 if counts is None else float(np.nansum(counts[lost]))
+        held = f", holding a count of {people:,.0f}" if people else ""
+        first = f"{'the first is ' if lost.sum() > 1 else ''}row {int(lost.argmax()) + table.first_row:,}"
+        reading.note("no_location", f"Left out: {counted(int(lost.sum()), 'row')} {why}{held} ({first}).")
+
+
+def _slice(add_up: Callable[[Floats], Floats], values: Floats, slice_of_row: Ints, number: int) -> Floats:
+    return add_up(np.where(slice_of_row == number, values, np.nan))
+
+
+def _decide_mark(
+    reading: Reading, name: str, coordinates: str | None, semicolons: bool, mark: str, example: str, wholes: bool
+) -> str:
+    """The coordinates' decimal mark is the file's, unless whole numbers beside 1.234 suggest otherwise."""
+    usual = coordinates or (None if semicolons else ".")
+    guess = None if usual is None or (usual == mark and wholes) else next(k for k, v in MARKS.items() if v == usual)
+    question = (
+        f"In the column {name}, {example} could be {example.replace(mark, '')} or about {example[:-4]}. "
+        "Which is the decimal mark?"
+    )
+    return MARKS[reading.settle("decimal", question, list(MARKS), guess)]
+
+
+def _not_a_number(rows: Rows, name: str, index: int, first_row: int) -> InputError:
+    cell = as_text(rows.columns[name][index : index + 1])
+    # Words could be someone's name, so they are never quoted.
+    shown = cell[0].as_py() if matches(cell, r"^[^\pL]{1,20}$")[0] else "text"
+    return InputError(
+        f"Row {index + first_row:,} has {shown} in the column {name}, where a number belongs. Correct it or empty it."
+    )

@@ -1,0 +1,44 @@
+"""The exhibit: an assessment as a tagged PDF. The same case gives the same bytes."""
+
+import base64
+import json
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import typst
+
+from dashboard.assessment.results import Assessment
+from dashboard.case.file import write_case
+from dashboard.notices import Notice
+from dashboard.progress import Progress, no_progress
+from dashboard.report.exhibit.content import as_filed, blocks
+from dashboard.report.exhibit.glyphs import FONT, Glyphs
+
+_TEMPLATE = Path(__file__).with_name("exhibit.typ")
+
+
+@dataclass(frozen=True)
+class Exhibit:
+    pdf: bytes = field(repr=False)
+    notices: tuple[Notice, ...]
+    _compiler: typst.Compiler = field(repr=False)
+
+    def first_page_url(self) -> str:
+        """Page one as a PNG, in a data URL."""
+        pages = self._compiler.compile(format="png", ppi=110)
+        assert isinstance(pages, list)
+        return "data:image/png;base64," + base64.b64encode(pages[0]).decode()
+
+
+def make_exhibit(assessment: Assessment, progress: Progress = no_progress) -> Exhibit:
+    glyphs = Glyphs()
+    content = blocks(assessment, glyphs, progress)
+    progress(0.95, "Setting the pages")
+    # Text goes in as data, never as part of the template, and only the bundled fonts are used.
+    inputs = {"blocks": json.dumps(content), "case": write_case(as_filed(assessment.case)).decode()}
+    compiler = typst.Compiler(
+        str(_TEMPLATE), font_paths=[str(FONT.parent)], ignore_system_fonts=True, sys_inputs=inputs
+    )
+    pdf = compiler.compile(format="pdf", pdf_standards=["ua-1"], timestamp=0)
+    assert isinstance(pdf, bytes)
+    return Exhibit(pdf, glyphs.notices, compiler)

@@ -61,6 +61,8 @@ class Part:
 class Place:
     title: str = ""
     parts: Mapping[PartKind, Part] = field(default_factory=dict)
+    notices: tuple[Notice, ...] = ()
+    """What it lacks, and how to mend that."""
 
     def with_parts(self, other: "Place") -> "Place":
         """This place, with the other's parts in place of its own."""

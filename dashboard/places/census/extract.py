@@ -1,7 +1,8 @@
 """What is kept of the Census files for one county, and the dataset that it makes."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from dashboard.identity import Identity
 from dashboard.notices import Notice
 from dashboard.places.atlas import County, neighbouring_states, rough_outline
 from dashboard.places.census.urls import Addresses
+from dashboard.places.place import Part, PartKind, Place
 from dashboard.population.dataset import Count, Dataset, Roads
 from dashboard.population.geometry import Areas
 from estimators.arrays import Flags, Floats
@@ -60,6 +62,29 @@ class Extract:
     blocks: Blocks
     jobs: Jobs | None = None
     streets: Streets | None = None
+
+    @cached_property
+    def layers(self) -> tuple[Dataset, ...]:
+        """Today's layer, and the one from before it had jobs."""
+        return (self.dataset(), *([replace(self, jobs=None).dataset()] if self.jobs else []))
+
+    @cached_property
+    def place(self) -> Place:
+        name, blocks = self.county.layer_name, self.blocks
+        people = {"geoid": blocks.ids, "residents": blocks.residents}
+        outline = {"name": [self.county.name], "kind": ["outline"]}
+        parts: dict[PartKind, Part] = {
+            "blocks": Part.of(name, blocks.origin, people, blocks.polygons),
+            "landmarks": Part.of(name, blocks.origin, outline, np.array([blocks.outline])),
+        }
+        if jobs := self.jobs:
+            options = dict(self.layers[0].identity.options)
+            parts["jobs"] = Part.of(name, jobs.origin, {"jobs": jobs.counts}, None, options)
+        if self.streets:
+            roads = self.streets.roads
+            columns = {"name": roads.names, "mtfcc": np.where(roads.major, "S1200", "")}
+            parts["roads"] = Part.of(name, self.streets.origin, columns, roads.lines)
+        return Place(self.county.title, parts)
 
     def dataset(self) -> Dataset:
         blocks = self.blocks

@@ -9,12 +9,13 @@ from dashboard.memo import Memo
 from dashboard.notices import Notice
 from dashboard.places.atlas import County, by_fips
 from dashboard.places.census import store
+from dashboard.places.census.extract import Extract
 from dashboard.places.census.urls import Addresses, file_name
 from dashboard.population.dataset import Dataset
 from dashboard.progress import Progress, no_progress
 from estimators import InputError
 
-_opened: Memo[Dataset] = Memo(2)
+_opened: Memo[Extract] = Memo(2)
 
 
 def fetch_county(
@@ -53,6 +54,10 @@ def fetch_county(
 
 def open_county(fips: str) -> Dataset:
     """The layer of a county that was fetched before. It never uses the network."""
+    return saved_county(fips).layers[0]
+
+
+def saved_county(fips: str) -> Extract:
     county = by_fips().get(fips.strip())
     if county is None:
         raise InputError(
@@ -61,7 +66,7 @@ def open_county(fips: str) -> Dataset:
         )
     path = store.county_path(county)
     stamp = (path.stat().st_ino, path.stat().st_mtime_ns, path.stat().st_size) if path.is_file() else None
-    return _opened.get((path, stamp), lambda: store.load(county).dataset())
+    return _opened.get((path, stamp), lambda: store.load(county))
 
 
 def cached_counties() -> tuple[County, ...]:

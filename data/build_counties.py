@@ -86,7 +86,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     folder = parser.parse_args().folder
-    (HERE / "us-atlas.licence.txt").write_bytes((folder / "LICENSE").read_bytes())
+    (HERE / "us-atlas.license.txt").write_bytes((folder / "LICENSE").read_bytes())
     topology = json.loads((folder / "counties-10m.json").read_text(encoding="utf-8"))
     states = {state["id"]: state["properties"]["name"] for state in topology["objects"]["states"]["geometries"]}
     postal = dict(zip(sorted(states), POSTAL_CODES.split(), strict=True))

@@ -36,16 +36,16 @@ def box_round(near: Reach) -> Box:
     return lon - 1.5 * lon_step, south, lon + 1.5 * lon_step, north
 
 
-def widened(window: Box, metres: float) -> Box:
-    west, south, east, north = window
+def widened(box: Box, metres: float) -> Box:
+    west, south, east, north = box
     up = metres / METRES_PER_DEGREE
     across = min(up / math.cos(math.radians(max(-south, north))), 180.0)
     return west - across, max(south - up, -90.0), east + across, min(north + up, 90.0)
 
 
-def middle(window: Box) -> tuple[float, float]:
+def middle(box: Box) -> tuple[float, float]:
     """Latitude and longitude."""
-    return (window[1] + window[3]) / 2, (window[0] + window[2]) / 2
+    return (box[1] + box[3]) / 2, (box[0] + box[2]) / 2
 
 
 def nearest_turn(lon: ArrayLike, about: float) -> Floats:
@@ -64,17 +64,17 @@ def extent(lat: Floats, lon: Floats) -> Box:
     return float(turned.min()), float(lat.min()), float(turned.max()), float(lat.max())
 
 
-def size_m(window: Box) -> tuple[float, float]:
+def size_m(box: Box) -> tuple[float, float]:
     """Roughly how wide and how tall a box is on the ground."""
-    west, south, east, north = window
+    west, south, east, north = box
     width = (east - west) * METRES_PER_DEGREE * math.cos(math.radians((south + north) / 2))
     return width, (north - south) * METRES_PER_DEGREE
 
 
-def nearest(lat: Floats, lon: Floats, window: Box) -> int:
+def nearest(lat: Floats, lon: Floats, box: Box) -> int:
     """The index of a position close to a box's middle, chosen from an even sample."""
     step = max(1, len(lat) // 50_000)
-    to_lat, to_lon = middle(window)
+    to_lat, to_lon = middle(box)
     across = (nearest_turn(lon[::step], to_lon) - to_lon) * math.cos(math.radians(to_lat))
     return int(np.argmin(np.hypot(across, lat[::step] - to_lat))) * step
 

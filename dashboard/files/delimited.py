@@ -1,51 +1,64 @@
-"""CSV, TSV and their relatives, in any common encoding and with any common separator."""
+"""CSV, TSV and their relatives, with any common separator; and finding the column names among rows of cells."""
 
-import codecs
 import csv
 import io
+import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 import pyarrow as pa
 from pyarrow import csv as arrow_csv
 
-from dashboard.files import caps
-from dashboard.files.headers import Header, find_header
-from dashboard.files.table import SAMPLE_ROWS, Rows, Table
+from dashboard.files import caps, column_names
+from dashboard.files.table import SAMPLE_ROWS, Rows, Table, unique_names
+from dashboard.files.text import as_utf8
 from dashboard.progress import Progress
 from estimators import InputError
 
 _SEPARATORS = "\t;|, "
 _BATCH_ROWS = 100_000
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
 # A polygon written out in one cell is longer than the default allows.
 csv.field_size_limit(1 << 26)
+_DEEPEST_TITLE = 60
+_NUMBER = re.compile(r"[-+−=\"'\s]*\d[\d.,\s]*(?:[eE][-+]?\d+)?[\"\s]*")
 
 
-def as_utf8(data: bytes) -> bytes:
-    """Text in UTF-8, with no byte-order mark.
+class Header(NamedTuple):
+    names: list[str]
+    labels: dict[str, str]
+    data_from: int
+    """The index of the first row of data."""
+    recognised: bool
+    """Whether the names include a location or a GEOID."""
 
-    Text that is not Unicode is taken as Windows-1252. Digits and separators are the same in every code page, so
-    a wrong guess can misspell a column's name but cannot change a count.
-    """
-    encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
-    head = data[:400]
-    if encoding is None and head.count(0) > len(head) / 3:
-        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    if encoding is None and not data.isascii():
-        try:
-            codecs.getincrementaldecoder("utf-8")().decode(data[: 1 << 20])
-        except UnicodeDecodeError:
-            encoding = "cp1252"
-    return (data.decode(encoding, "replace").encode() if encoding else data).removeprefix(codecs.BOM_UTF8)
+
+class Cells(NamedTuple):
+    """A small table as it was typed: its rows may be of any length."""
+
+    above: list[str]
+    """The cells of the titles."""
+    header: list[str]
+    rows: list[tuple[int, list[str]]]
+    """Each row that is not blank, after its line number."""
+
+
+def find_cells(text: str, is_header: Callable[[list[str]], bool], most_rows: int) -> Cells | None:
+    """The table under the first row that is a header, with whichever separator makes it one."""
+    for separator in _SEPARATORS.strip(" "):
+        reader, above = _rows(text.encode(errors="replace"), separator), []
+        with suppress(csv.Error):
+            for header in islice(reader, _DEEPEST_TITLE):
+                if is_header(header[: caps.COLUMNS]):
+                    rows = [(reader.line_num, row) for row in islice(reader, most_rows + 1)]
+                    if len(rows) > most_rows:
+                        raise InputError(f"The table has more than {most_rows:,} lines, which is the limit.")
+                    return Cells(above, header, [row for row in rows if "".join(row[1]).strip(" -:")])
+                above += header
+    return None
 
 
 def read_delimited(data: bytes, progress: Progress) -> Table:
@@ -68,7 +81,7 @@ def read_delimited(data: bytes, progress: Progress) -> Table:
     return Table(Rows(sample), load, first_row=header.data_from + 1, labels=header.labels, semicolons=separator == ";")
 
 
-def _rows(data: bytes, separator: str, *, strict: bool = False) -> Iterator[list[str]]:
+def _rows(data: bytes, separator: str, *, strict: bool = False) -> Any:
     text = io.TextIOWrapper(io.BytesIO(data), encoding="utf-8", errors="replace", newline="")
     return csv.reader(text, delimiter=separator, skipinitialspace=True, strict=strict)
 
@@ -132,3 +145,48 @@ def _checked_rows(data: bytes, separator: str, header: Header) -> Iterator[list[
             yield row
     except csv.Error:
         raise InputError(f"Row {number + 1:,} has a quotation mark that is not closed. Close or remove it.") from None
+
+
+def find_header(rows: Sequence[Sequence[str]]) -> Header:
+    filled = [sum(bool(cell.strip()) for cell in row) for row in rows]
+    usual = Counter(count for count in filled if count).most_common(1)[0][0] if any(filled) else 0
+    width = max((len(row) for row in rows), default=0)
+    caps.require_at_most(width, caps.COLUMNS, "columns")
+    full = [i for i, count in enumerate(filled[:_DEEPEST_TITLE]) if count and count >= usual * 0.6]
+    for i in full:
+        if _names_a_location(rows[i]):
+            return _header_at(rows, i, recognised=True)
+    first_data = next((i for i in full if _has_number(rows[i])), full[0] + 1 if full else 0)
+    if above := [i for i in full if i < first_data]:
+        return _header_at(rows, max(reversed(above), key=lambda i: filled[i]), recognised=False)
+    # The first row is data, and may hold a person's name, so it must not lend the columns theirs.
+    return Header(unique_names([""] * width), {}, first_data, recognised=False)
+
+
+def _header_at(rows: Sequence[Sequence[str]], at: int, *, recognised: bool) -> Header:
+    columns = unique_names(rows[at])
+    below = rows[at + 1] if at + 1 < len(rows) else []
+    described = [cell.strip() for cell in below if cell.strip()]
+    if len(described) < max(2, 0.8 * len(columns)) or any(re.search(r"^\W*\d", cell) for cell in described):
+        return Header(columns, {}, at + 1, recognised)
+    if not any(_has_number(row) for row in rows[at + 2 :]):
+        return Header(columns, {}, at + 1, recognised)
+    from_census = described[0].casefold() in ("geography", "id")
+    labels = {name: " ".join(label.replace("!!", " ").split()) for name, label in zip(columns, below, strict=False)}
+    return Header(columns, labels if from_census else {}, at + 2, recognised)
+
+
+def _names_a_location(row: Sequence[str]) -> bool:
+    cells = [cell for cell in row if len(cell) < 60]
+    latitudes, longitudes = column_names.axis_columns(cells)
+    if latitudes and longitudes and set(latitudes) != set(longitudes):
+        return True
+    return (
+        len(row) > 1
+        and not _has_number(row[:2])
+        and bool(column_names.geoid_columns(cells) or column_names.shape_columns(cells))
+    )
+
+
+def _has_number(row: Sequence[str]) -> bool:
+    return any(len(cell) < 60 and _NUMBER.fullmatch(cell) for cell in row)

@@ -15,8 +15,8 @@ import shapely
 from shapely.errors import ShapelyError
 from shapely.geometry import shape
 
-from dashboard.files.delimited import as_utf8
 from dashboard.files.table import Table, shapes_of_wkb, table_of_records
+from dashboard.files.text import as_utf8
 from dashboard.progress import Progress
 from estimators import InputError
 
@@ -32,7 +32,8 @@ def read_geojson(data: bytes, progress: Progress) -> Table:
     features = [feature for document in documents for feature in _features(document)]
     records = [_record(feature) for feature in features]
     shapes = shapes_of_wkb([_geometry(feature) for feature in features])
-    named = ((top.get("crs") or {}).get("properties") or {}).get("name")
+    crs = top.get("crs") or {}
+    named = crs if isinstance(crs, str) else (crs.get("properties") or {}).get("name")
     if shapely.is_missing(shapes).all():
         return table_of_records(records, None, named)
     return table_of_records(records, shapes, named or "OGC:CRS84")

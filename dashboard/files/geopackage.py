@@ -9,11 +9,8 @@ from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from typing import Any
 
-import numpy as np
-
-from dashboard.files import caps
-from dashboard.files.table import SAMPLE_ROWS, Rows, Table, column_of, shapes_of_wkb, unique_names
-from dashboard.progress import Progress, no_progress
+from dashboard.files.table import Rows, Table, column_of, shapes_of_wkb, table_of_batches, unique_names
+from dashboard.progress import Progress
 from estimators import InputError
 
 _ENVELOPE_BYTES = (0, 32, 48, 48, 64, 0, 0, 0)
@@ -38,25 +35,18 @@ def read_geopackage(data: bytes, layer: str, progress: Progress) -> Table:
         geometry, crs = _geometry_of(database, layer)
         (length,) = database.execute(f"SELECT count(*) FROM {_quoted(layer)}").fetchone()
         fields = database.execute("SELECT name FROM pragma_table_info(?)", (layer,)).fetchall()
-    caps.require_at_most(length, caps.ROWS, "rows")
     plain = [name for (name,) in fields if name.lower() != geometry.lower()]
     written = dict(zip(unique_names(plain), plain, strict=True))
 
-    def rows(wanted: Sequence[str], most: int, report: Progress) -> Rows:
+    def read(wanted: Sequence[str], size: int) -> Iterator[Rows]:
         selected = ", ".join(_quoted(name) for name in (geometry, *(written[name] for name in wanted)))
-        shapes = [np.empty(0, object)]
-        cells: list[list[Any]] = [[] for _ in wanted]
         with _connect(data) as database:
-            cursor = database.execute(f"SELECT {selected} FROM {_quoted(layer)} LIMIT {most}")
-            while batch := cursor.fetchmany(32_768):
-                blobs, *columns = zip(*batch, strict=True)
-                shapes.append(shapes_of_wkb([_wkb(blob) for blob in blobs]))
-                for kept, column in zip(cells, columns, strict=True):
-                    kept.extend(column)
-                report(sum(map(len, shapes)) / length, "Reading shapes")
-        return Rows({name: column_of(kept) for name, kept in zip(wanted, cells, strict=True)}, np.concatenate(shapes))
+            cursor = database.execute(f"SELECT {selected} FROM {_quoted(layer)} LIMIT {length}")
+            while batch := cursor.fetchmany(size):
+                blobs, *cells = zip(*batch, strict=True)
+                yield Rows(dict(zip(wanted, map(column_of, cells), strict=True)), shapes_of_wkb(list(map(_wkb, blobs))))
 
-    return Table(rows(list(written), SAMPLE_ROWS, no_progress), lambda wanted: rows(wanted, length, progress), crs)
+    return table_of_batches(read, list(written), length, crs, progress)
 
 
 @contextmanager

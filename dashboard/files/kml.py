@@ -4,6 +4,7 @@ import html
 import io
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element
 
@@ -12,8 +13,8 @@ import shapely
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import iterparse
 
-from dashboard.files.delimited import as_utf8
 from dashboard.files.table import Table, table_of_records
+from dashboard.files.text import as_utf8
 from dashboard.progress import Progress
 from estimators import InputError
 
@@ -31,20 +32,21 @@ class _Placemark(NamedTuple):
 def read_kml(data: bytes, progress: Progress) -> dict[str, Table]:
     """All folders as one table; or a table each, by name, where they hold the same ground over again."""
     try:
-        placemarks = list(_placemarks(data, progress))
+        found = list(_placemarks(data, progress))
     except DefusedXmlException:
         raise InputError("The KML file defines XML entities, which are not read. Export it again.") from None
-    if not placemarks:
+    if not (placemarks := [placemark for placemark in found if placemark]):
         raise InputError("The KML file has no placemarks. Links to other files are not followed: open those files.")
     folders: dict[str, list[_Placemark]] = {}
     for placemark in placemarks:
         folders.setdefault(placemark.folder, []).append(placemark)
     if len(folders) == 1 or not _repeats_ground(folders):
         folders = {"": placemarks}
-    return {
+    tables = {
         name: table_of_records([mark.fields for mark in marks], [mark.shape for mark in marks], "OGC:CRS84")
         for name, marks in folders.items()
     }
+    return {name: replace(table, links=len(found) - len(placemarks)) for name, table in tables.items()}
 
 
 def _repeats_ground(folders: dict[str, list[_Placemark]]) -> bool:
@@ -52,7 +54,8 @@ def _repeats_ground(folders: dict[str, list[_Placemark]]) -> bool:
     return len(set().union(*outlines)) < 0.75 * sum(map(len, outlines))
 
 
-def _placemarks(data: bytes, progress: Progress) -> Iterator[_Placemark]:
+def _placemarks(data: bytes, progress: Progress) -> Iterator[_Placemark | None]:
+    """None stands for a link to another file."""
     # The text is UTF-8 by now, whatever its declaration says.
     text = re.sub(rb"^\s*<\?xml[^>]*>", b"", as_utf8(data), count=1)
     stream = io.BytesIO(text)
@@ -66,6 +69,8 @@ def _placemarks(data: bytes, progress: Progress) -> Iterator[_Placemark]:
         inside.pop()
         if element.tag == "name" and inside[-1:] == ["Folder"]:
             folder = (element.text or "").strip()
+        elif element.tag == "NetworkLink":
+            yield None
         elif element.tag == "Placemark":
             yield _Placemark(folder or "(no folder)", _fields(element), _shape(element))
             element.clear()
@@ -82,20 +87,21 @@ def _fields(placemark: Element) -> dict[str, str]:
     fields |= {data.get("name", ""): data.text or "" for data in placemark.iter("SimpleData")}
     if when := placemark.findtext("TimeStamp/when") or placemark.findtext("TimeSpan/begin"):
         fields.setdefault("date", when)
-    return fields
+    own = {"name": "name", "timespan begin": "TimeSpan/begin", "timespan end": "TimeSpan/end"}
+    return fields | {key: text for key, path in own.items() if (text := (placemark.findtext(path) or "").strip())}
 
 
 def _shape(placemark: Element) -> Any:
-    """A polygon's placemark often has a point for its label as well, which is not wanted."""
+    """A point beside an outline only carries its label."""
     try:
-        if polygons := [_polygon(polygon) for polygon in placemark.iter("Polygon")]:
-            return polygons[0] if len(polygons) == 1 else shapely.multipolygons(polygons)
-        if points := [_corners(point)[0] for point in placemark.iter("Point")]:
-            return shapely.points(points[0]) if len(points) == 1 else shapely.multipoints(points)
-        lines = [
-            shapely.linestrings(_corners(line)) for tag in ("LineString", "LinearRing") for line in placemark.iter(tag)
-        ]
-        return shapely.multilinestrings(lines) if lines else None
+        polygons = [_polygon(polygon) for polygon in placemark.iter("Polygon")]
+        paths = [*placemark.iter("LineString"), *(() if polygons else placemark.iter("LinearRing"))]
+        lines = [shapely.linestrings(_corners(path)) for path in paths]
+        if polygons and lines:
+            return shapely.geometrycollections(polygons + lines)
+        shapes = polygons or lines or [shapely.points(_corners(point)[0]) for point in placemark.iter("Point")]
+        gather = shapely.multipolygons if polygons else shapely.multilinestrings if lines else shapely.multipoints
+        return gather(shapes) if len(shapes) > 1 else shapes[0]
     except (ValueError, IndexError, shapely.errors.ShapelyError):
         return None
 

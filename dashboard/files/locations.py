@@ -2,14 +2,15 @@
 
 import re
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow.compute as pc
 import shapely
 
 from dashboard.files import column_names
-from dashboard.files.numerals import Numbers, as_text, looks_numeric, matches, read_numbers
+from dashboard.files.geometries import converter_for, in_degrees
+from dashboard.files.numerals import Numbers, as_text, is_numeric, looks_numeric, matches, read_numbers
 from dashboard.files.questions import Reading
 from dashboard.files.table import Rows, Table
 from estimators import InputError
@@ -32,6 +33,28 @@ class Located:
     y: Floats | None = None
     decimal: str | None = None
     """The decimal mark that the coordinates use."""
+
+
+class Feature(NamedTuple):
+    properties: dict[str, str | float]
+    """Those that are filled."""
+    shape: Any
+    """In degrees, with its holes and unmended. None if it has none that can be read."""
+
+
+def features_of(table: Table, reading: Reading) -> list[Feature]:
+    """Every row of a small table in a format that has shapes."""
+    rows = table.load(table.names)
+    shapes = rows.shapes
+    if not shapely.is_missing(shapes).all():
+        shapes = in_degrees(shapes, converter_for(shapes, table.crs, reading))
+    cells = {
+        name: (column if is_numeric(column) else as_text(column)).to_pylist() for name, column in rows.columns.items()
+    }
+    return [
+        Feature({name: column[i] for name, column in cells.items() if column[i] not in (None, "")}, shape)
+        for i, shape in enumerate(shapes)
+    ]
 
 
 def has_location(table: Table) -> bool:

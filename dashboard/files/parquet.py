@@ -1,42 +1,38 @@
 """Parquet, with or without GeoParquet's geometry."""
 
 import json
-from collections.abc import Sequence
-from itertools import islice
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import pyarrow as pa
 from pyarrow.parquet import ParquetFile
 
 from dashboard.files import caps, column_names
-from dashboard.files.archives import Member
-from dashboard.files.table import SAMPLE_ROWS, Rows, Table, rows_of_batches, unique_names
+from dashboard.files.table import Rows, Table, rows_of_batch, table_of_batches, unique_names
+from dashboard.files.upload import Member
 from dashboard.progress import Progress
 
 
 def read_parquet(member: Member, progress: Progress) -> Table:
     file = ParquetFile(pa.BufferReader(member.read()))
     length, schema = file.metadata.num_rows, file.schema_arrow
-    caps.require_at_most(length, caps.ROWS, "rows")
-    caps.require_at_most(len(schema), caps.COLUMNS, "columns")
     unpacked = sum(file.metadata.row_group(i).total_byte_size for i in range(file.num_row_groups))
     caps.require_bytes(unpacked, caps.UNZIPPED_BYTES, "Unpacked, the file")
     geometry, described = _geometry_column(schema)
     plain = [field.name for field in schema if field.name != geometry and not pa.types.is_nested(field.type)]
     written = dict(zip(unique_names(plain), plain, strict=True))
 
-    def rows(wanted: Sequence[str], batch_size: int, batch_count: int | None, report: Progress) -> Rows:
+    def read(wanted: Sequence[str], size: int) -> Iterator[Rows]:
         chosen = {name: written[name] for name in wanted}
         columns = list(dict.fromkeys([*chosen.values(), *([geometry] if geometry else [])]))
-        batches = islice(file.iter_batches(batch_size, columns=columns), batch_count)
-        if described.get("encoding", "WKB").upper() != "WKB":
-            batches = (_with_wkb(batch, geometry, described["encoding"]) for batch in batches)  # type: ignore[assignment]
-        return rows_of_batches(batches, chosen, geometry, lambda done: report(done / length, "Reading rows"))
+        for batch in file.iter_batches(size, columns=columns):
+            if described.get("encoding", "WKB").upper() != "WKB":
+                batch = _with_wkb(batch, geometry, described["encoding"])
+            yield rows_of_batch(batch, chosen, geometry)
 
     # GeoParquet takes a missing "crs" for degrees, and a null one for unknown.
     crs = described.get("crs", "OGC:CRS84") if described else None
-    sample = rows(list(written), SAMPLE_ROWS, 1, lambda share, doing: None)
-    return Table(sample, lambda wanted: rows(wanted, 65_536, None, progress), crs)
+    return table_of_batches(read, list(written), length, crs, progress)
 
 
 def _geometry_column(schema: Any) -> tuple[str | None, dict[str, Any]]:

@@ -1,31 +1,34 @@
 """Shapefiles, through GDAL.
 
 GDAL picks a driver by a file's name and content, and some drivers follow paths and URLs that they find there.
-So it is handed only a zip in memory, with names of our own, of parts that start as a shapefile's do.
+So it is handed only a zip of our making, with names of our own, of parts that start as a shapefile's do.
 """
 
 import io
 import re
 import shutil
+import tempfile
+import weakref
 import zipfile
-from collections.abc import Mapping, Sequence
-from itertools import islice
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import IO, Any
 
 from pyogrio.raw import open_arrow
 
 from dashboard.files import caps
-from dashboard.files.archives import Member
-from dashboard.files.delimited import as_utf8
-from dashboard.files.table import SAMPLE_ROWS, Rows, Table, rows_of_batches, unique_names
-from dashboard.progress import Progress, no_progress
+from dashboard.files.table import Rows, Table, rows_of_batch, table_of_batches, unique_names
+from dashboard.files.text import decode
+from dashboard.files.upload import Member
+from dashboard.progress import Progress
 from estimators import InputError
 
 _MAGIC = b"\0\0\x27\x0a"
 _POLYGON_TYPES = (5, 15, 25)
 
 
-def read_shapefile(parts: Mapping[str, Member], progress: Progress) -> Table:
-    """`parts` holds each file under its suffix."""
+def read_shapefile(parts: Mapping[str, Member], progress: Progress, *, public: bool = False) -> Table:
+    """`parts` holds each file under its suffix. Only a public file may be unpacked to disk, which spares memory."""
     name = next(iter(parts.values())).name
     if lacking := [suffix for suffix in (".shp", ".shx", ".dbf") if suffix not in parts]:
         raise InputError(
@@ -36,35 +39,40 @@ def read_shapefile(parts: Mapping[str, Member], progress: Progress) -> Table:
     if not (index.startswith(_MAGIC) and parts[".shp"].read(4) == _MAGIC):
         raise ValueError("not a shapefile")
     length = (int.from_bytes(index[24:28], "big") * 2 - 100) // 8
-    polygons = index[32] in _POLYGON_TYPES
-    caps.require_at_most(length, *((caps.POLYGONS, "polygons") if polygons else (caps.ROWS, "rows")))
+    if index[32] in _POLYGON_TYPES:
+        caps.require_at_most(length, caps.POLYGONS, "polygons")
     if int.from_bytes(attributes[4:], "little") != length:
         raise InputError(f"The parts of {name} have different numbers of rows. Take them all from the same export.")
-    packed = _repack(parts, progress)
+    crs = decode(parts[".prj"].read(1 << 16))[0].strip() if ".prj" in parts else None
     encoding = _encoding(parts[".dbf"], parts.get(".cpg"))
-    with open_arrow(packed, encoding=encoding, use_pyarrow=True) as (about, _):
+    progress(0.0, "Unpacking the shapefile")
+    if not public:
+        packed = io.BytesIO()
+        _repack(parts, packed)
+        return _read_layer(packed.getvalue(), length, crs or None, progress, encoding=encoding)
+    folder = tempfile.TemporaryDirectory(prefix="geofence-audit-", ignore_cleanup_errors=True)
+    with (path := Path(folder.name) / "layer.zip").open("wb") as file:
+        _repack(parts, file)
+    table = _read_layer(path, length, crs or None, progress, encoding=encoding)
+    weakref.finalize(table.batches, folder.cleanup)
+    return table
+
+
+def _read_layer(packed: bytes | Path, length: int, crs: Any, progress: Progress, **options: Any) -> Table:
+    with open_arrow(packed, use_pyarrow=True, **options) as (about, _):
         written = dict(zip(unique_names(about["fields"]), about["fields"], strict=True))
 
-    def rows(wanted: Sequence[str], batch_size: int, batch_count: int | None, report: Progress) -> Rows:
+    def read(wanted: Sequence[str], size: int) -> Iterator[Rows]:
         chosen = {name: written[name] for name in wanted}
-        options = {"columns": list(chosen.values()), "batch_size": batch_size, "encoding": encoding}
-        with open_arrow(packed, use_pyarrow=True, **options) as (about, batches):
-            wkb = about["geometry_name"] or "wkb_geometry"
-            return rows_of_batches(
-                islice(batches, batch_count),
-                chosen,
-                wkb,
-                lambda done: report(0.2 + 0.8 * done / length, "Reading shapes"),
-            )
+        columns = list(chosen.values())
+        with open_arrow(packed, use_pyarrow=True, columns=columns, batch_size=size, **options) as (about, batches):
+            wkb = (about["geometry_name"] or "wkb_geometry") if about["geometry_type"] else None
+            yield from (rows_of_batch(batch, chosen, wkb) for batch in batches)
 
-    crs = as_utf8(parts[".prj"].read(1 << 16)).decode(errors="replace").strip() if ".prj" in parts else None
-    sample = rows(list(written), SAMPLE_ROWS, 1, no_progress)
-    return Table(sample, lambda wanted: rows(wanted, 32_768, None, progress), crs or None)
+    return table_of_batches(read, list(written), length, crs, progress)
 
 
-def _repack(parts: Mapping[str, Member], progress: Progress) -> bytes:
-    progress(0.0, "Unpacking the shapefile")
-    packed = io.BytesIO()
+def _repack(parts: Mapping[str, Member], packed: IO[bytes]) -> None:
     with zipfile.ZipFile(packed, "w") as archive:
         for suffix in (".shp", ".shx", ".dbf"):
             with parts[suffix].open() as source, archive.open(f"layer{suffix}", "w", force_zip64=True) as target:
@@ -73,7 +81,6 @@ def _repack(parts: Mapping[str, Member], progress: Progress) -> bytes:
             # GDAL would give the rows past a cut no geometry, and carry on.
             if size < _declared_size(suffix, parts[suffix].read(100)):
                 raise ValueError("cut short")
-    return packed.getvalue()
 
 
 def _declared_size(suffix: str, head: bytes) -> int:

@@ -1,16 +1,18 @@
 """Excel workbooks: a table for each sheet."""
 
+import csv
 import io
 import re
 import zipfile
 from collections.abc import Sequence
+from typing import Any
 
 from python_calamine import CalamineWorkbook
 
 from dashboard.files import caps
-from dashboard.files.archives import ZIP
-from dashboard.files.headers import find_header
+from dashboard.files.delimited import find_header
 from dashboard.files.table import SAMPLE_ROWS, Rows, Table, cell_text, column_of
+from dashboard.files.upload import ZIP
 from estimators import InputError
 
 _CELL = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]+)(\d+)["']""")
@@ -22,8 +24,20 @@ def sheet_names(data: bytes) -> list[str]:
     return list(CalamineWorkbook.from_filelike(io.BytesIO(data)).sheet_names)
 
 
+def sheet_text(data: bytes, name: str) -> str:
+    """The sheet as it would be pasted."""
+    rows = _sheet(data, name).to_python(skip_empty_area=False)
+    text = io.StringIO()
+    csv.writer(text, "excel-tab").writerows([str(cell).removesuffix(".0") for cell in row] for row in rows)
+    return text.getvalue()
+
+
+def _sheet(data: bytes, name: str) -> Any:
+    return CalamineWorkbook.from_filelike(io.BytesIO(data)).get_sheet_by_name(name)
+
+
 def read_sheet(data: bytes, name: str) -> Table:
-    cells = CalamineWorkbook.from_filelike(io.BytesIO(data)).get_sheet_by_name(name).to_python(skip_empty_area=False)
+    cells = _sheet(data, name).to_python(skip_empty_area=False)
     header = find_header([[cell_text(cell) for cell in row] for row in cells[:SAMPLE_ROWS]])
     body = cells[header.data_from :]
 

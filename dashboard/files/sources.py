@@ -6,15 +6,25 @@ from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from pathlib import PurePosixPath
 
-from dashboard.files.archives import ZIP, Member, Unpacker
-from dashboard.files.damage import reading_as
-from dashboard.files.delimited import as_utf8, read_delimited
+from dashboard.files.delimited import read_delimited
 from dashboard.files.table import Rows, Table
-from dashboard.files.upload import SHAPEFILE_PARTS, Upload, base_name, combined_digest, suffix_of
-from dashboard.progress import Progress
+from dashboard.files.text import as_utf8, decode
+from dashboard.files.upload import (
+    SHAPEFILE_PARTS,
+    ZIP,
+    Member,
+    Unpacker,
+    Upload,
+    base_name,
+    combined_digest,
+    reading_as,
+    suffix_of,
+)
+from dashboard.progress import Progress, no_progress
 from estimators import InputError
 
 FORMATS = "a shapefile, GeoJSON, GeoPackage, GeoParquet, KML, KMZ, GeoTIFF, CSV, TSV, Excel or Parquet file"
+_TEXT, _WORKBOOK = "a table", "an Excel workbook without a password"
 _TIFF = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _COMPANION = re.compile(
@@ -32,18 +42,35 @@ class Entry:
     form: str
     opener: Callable[[], Table] | None
     """None for a raster."""
+    inner: str = ""
+    """Its own name within its file."""
 
     @cached_property
     def table(self) -> Table:
         assert self.opener is not None
-        with reading_as(self.member.name, self.form):
+        name, form = self.member.name, self.form
+        with reading_as(name, form):
             table = self.opener()
 
         def load(wanted: Sequence[str]) -> Rows:
-            with reading_as(self.member.name, self.form):
+            with reading_as(name, form):
                 return table.load(list(dict.fromkeys(wanted)))
 
-        return replace(table, load=load)
+        def batches(wanted: Sequence[str]) -> Iterator[Rows]:
+            with reading_as(name, form):
+                pieces = table.scan(list(dict.fromkeys(wanted)))
+            return iter(reading_as(name, form)(lambda: next(pieces, None)), None)
+
+        return replace(table, load=load, batches=batches)
+
+    def text(self) -> tuple[str, str] | None:
+        """A text file, or a sheet with tabs between its cells, and the code page if that had to be guessed."""
+        if self.form == _WORKBOOK:
+            from dashboard.files.sheets import sheet_text
+
+            with reading_as(self.member.name, self.form):
+                return sheet_text(self.member.read(), self.inner), ""
+        return decode(self.member.read()) if self.form == _TEXT else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +85,8 @@ class Source:
         return combined_digest([upload.sha256() for upload in self.uploads])
 
 
-def open_sources(files: Sequence[Upload], progress: Progress) -> list[Source]:
+def open_sources(files: Sequence[Upload], progress: Progress = no_progress, *, public: bool = False) -> list[Source]:
+    """Only a `public` file, such as a state's Census blocks, may be unpacked to a temporary folder."""
     if not files:
         raise InputError(f"No file was given. Choose {FORMATS}.")
     groups: dict[str, list[Upload]] = {}
@@ -71,8 +99,8 @@ def open_sources(files: Sequence[Upload], progress: Progress) -> list[Source]:
         progress(0.0, "Opening the file")
         name = base_name(group[0].name)
         members = [member for upload in group for member in unpacker.members(upload)]
-        if not (parts := list(_parts(members, progress))):
-            raise InputError(f"{name} holds nothing that can be read as a layer. Choose {FORMATS}.")
+        if not (parts := list(_parts(members, progress, public))):
+            raise InputError(f"{name} holds nothing that can be read. Choose {FORMATS}.")
         sources.append(Source(name, group, parts))
     return sources
 
@@ -85,7 +113,7 @@ def _shapefile_key(name: str) -> str | None:
     return str(PurePosixPath(name.lower()).with_suffix(".shp")) if suffix_of(name) in SHAPEFILE_PARTS else None
 
 
-def _parts(members: list[Member], progress: Progress) -> Iterator[Entry]:
+def _parts(members: list[Member], progress: Progress, public: bool) -> Iterator[Entry]:
     shapefiles: dict[str, dict[str, Member]] = {}
     others = []
     for member in members:
@@ -97,7 +125,7 @@ def _parts(members: list[Member], progress: Progress) -> Iterator[Entry]:
         from dashboard.files.shapefile import read_shapefile
 
         main = pieces.get(".shp") or next(iter(pieces.values()))
-        yield Entry(main.name, main, "a shapefile", partial(read_shapefile, pieces, progress))
+        yield Entry(main.name, main, "a shapefile", partial(read_shapefile, pieces, progress, public=public))
     alone = len(others) + len(shapefiles) == 1
     for member in others:
         try:
@@ -109,7 +137,9 @@ def _parts(members: list[Member], progress: Progress) -> Iterator[Entry]:
         for part in found:
             # A lone file's own name is left out, so that a saved choice still holds after it is renamed.
             inner = part.name if len(found) > 1 else ""
-            yield replace(part, name=inner if alone and inner else f"{member.name}/{inner}".rstrip("/"))
+            yield replace(
+                part, inner=part.name, name=inner if alone and inner else f"{member.name}/{inner}".rstrip("/")
+            )
 
 
 def _raise(error: InputError) -> Table:
@@ -140,7 +170,7 @@ def _parts_of(member: Member, progress: Progress) -> list[Entry]:
     if head.startswith((ZIP, _OLD_EXCEL)):
         from dashboard.files.sheets import read_sheet, sheet_names
 
-        with reading_as(member.name, form := "an Excel workbook without a password"):
+        with reading_as(member.name, form := _WORKBOOK):
             data = member.read()
             return [Entry(name, member, form, partial(read_sheet, data, name)) for name in sheet_names(data)]
     if text.startswith(b"<") and re.search(rb"<(\w+:)?(kml|placemark|document|folder)[\s>]", text):
@@ -157,4 +187,4 @@ def _parts_of(member: Member, progress: Progress) -> list[Entry]:
         raise InputError(f"{member.name} is a web page, not data. The download probably failed: try it again.")
     if re.match(rb"<\?xml|<\w*vrt|%pdf", text) or len(re.findall(rb"[\0-\x08\x0e-\x19]", text)) > len(text) / 100:
         raise InputError(f"{member.name} is not in a format that can be read. Choose {FORMATS}.")
-    return [Entry("", member, "a table", lambda: read_delimited(member.read(), progress))]
+    return [Entry("", member, _TEXT, lambda: read_delimited(member.read(), progress))]

@@ -1,7 +1,9 @@
 """What every format but a raster is turned into: rows, with or without shapes."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -9,9 +11,11 @@ import pyarrow as pa
 import shapely
 
 from dashboard.files import caps
+from dashboard.progress import Progress
 from estimators import InputError
 
 SAMPLE_ROWS = 500
+_BATCH_ROWS = 32_768
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +39,13 @@ class Table:
     """The Census Bureau's descriptions of its columns."""
     semicolons: bool = False
     """Semicolons between cells are a sign that commas may be decimal marks."""
+    batches: Callable[[Sequence[str]], Iterator[Rows]] | None = None
+    links: int = 0
+    """How many links to other files were not followed."""
+
+    def scan(self, names: Sequence[str]) -> Iterator[Rows]:
+        """What `load` gives, a batch at a time, so that a caller can keep part of a very large file."""
+        return self.batches(names) if self.batches else iter([self.load(names)])
 
     @property
     def names(self) -> list[str]:
@@ -71,9 +82,9 @@ def column_of(values: Sequence[Any]) -> Any:
 
 
 def cell_text(value: Any) -> str:
-    """A cell as text. A true fraction gets an exponent, so that its point cannot be taken for a thousands mark."""
+    """A cell as text. 1.125 gains a zero, so that its point cannot be taken for a thousands mark."""
     if isinstance(value, float):
-        return f"{value:.0f}" if value.is_integer() else f"{value:.16e}"
+        return f"{value:.0f}" if value.is_integer() else re.sub(r"(\.\d{3})$", r"\g<1>0", repr(value))
     if isinstance(value, str):
         return value.encode("utf-8", "replace").decode()
     return "" if value is None or isinstance(value, bytes | list | dict) else str(value)
@@ -98,18 +109,39 @@ def shapes_of_wkb(wkb: Any) -> Any:
         raise InputError("The file has curved shapes. Export it as a shapefile, which straightens them.") from None
 
 
-def rows_of_batches(
-    batches: Iterable[Any], names: Mapping[str, str], wkb: str | None, done: Callable[[int], None]
-) -> Rows:
-    """Gather Arrow batches, turning each one's geometry into shapes as it comes. `names` maps ours to the file's."""
-    pieces: dict[str, list[Any]] = {name: [] for name in names}
-    shapes, count = [np.empty(0, object)], 0
-    for batch in batches:
-        for name, written in names.items():
-            pieces[name].append(batch.column(batch.schema.names.index(written)))
-        if wkb is not None:
-            shapes.append(shapes_of_wkb(batch.column(wkb).to_numpy(zero_copy_only=False)))
-        count += batch.num_rows
-        done(count)
-    columns = {name: pa.chunked_array(parts or [pa.nulls(0)]) for name, parts in pieces.items()}
-    return Rows(columns, None if wkb is None else np.concatenate(shapes))
+def rows_of_batch(batch: Any, names: Mapping[str, str], wkb: str | None) -> Rows:
+    """An Arrow batch, with its geometry as shapes. `names` maps ours to the file's."""
+    columns = {name: batch.column(batch.schema.names.index(written)) for name, written in names.items()}
+    return Rows(columns, None if wkb is None else shapes_of_wkb(batch.column(wkb).to_numpy(zero_copy_only=False)))
+
+
+def table_of_batches(
+    read: Callable[[Sequence[str], int], Iterator[Rows]],
+    names: Sequence[str],
+    length: int,
+    crs: Any,
+    progress: Progress,
+) -> Table:
+    """A table from a format that can `read` chosen columns so many rows at a time."""
+
+    def batches(wanted: Sequence[str]) -> Iterator[Rows]:
+        for number, rows in enumerate(read(wanted, _BATCH_ROWS)):
+            progress(min(number * _BATCH_ROWS / max(length, 1), 1.0), "Reading rows")
+            yield rows
+
+    def gather(wanted: Sequence[str], pieces: list[Rows]) -> Rows:
+        columns = {name: _chained([rows.columns[name] for rows in pieces]) for name in wanted}
+        has_shapes = pieces and pieces[0].shapes is not None
+        return Rows(columns, np.concatenate([rows.shapes for rows in pieces]) if has_shapes else None)
+
+    caps.require_at_most(length, caps.ROWS, "rows")
+    caps.require_at_most(len(names), caps.COLUMNS, "columns")
+    sample = gather(names, list(islice(read(names, SAMPLE_ROWS), 1)))
+    return Table(sample, lambda wanted: gather(wanted, list(batches(wanted))), crs, batches=batches)
+
+
+def _chained(pieces: list[Any]) -> Any:
+    """SQLite lets one column hold numbers in some rows and text in others."""
+    if len({piece.type for piece in pieces}) > 1:
+        return column_of([cell for piece in pieces for cell in piece.to_pylist()])
+    return pa.chunked_array(pieces or [pa.nulls(0)])

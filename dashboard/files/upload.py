@@ -1,15 +1,25 @@
-"""A file that a user gave: its name, and its bytes or where they are."""
+"""A file that a user gave, and the files inside it if it is a zip or gzip archive."""
 
+import gzip
 import hashlib
 import io
-from collections.abc import Sequence
+import warnings
+import zipfile
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO
 
+from dashboard.files import caps
 from estimators import InputError
 
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+
+ZIP, _GZIP = b"PK\x03\x04", b"\x1f\x8b"
+_DEEPEST = 3
+_CHUNK = 1 << 24
 
 
 @dataclass(frozen=True)
@@ -57,3 +67,102 @@ def base_name(name: str) -> str:
 def combined_digest(digests: Sequence[str]) -> str:
     """One file's SHA-256 as it is; for several, the SHA-256 of theirs, in hexadecimal and end to end."""
     return digests[0] if len(digests) == 1 else hashlib.sha256("".join(digests).encode()).hexdigest()
+
+
+@contextmanager
+def reading_as(name: str, form: str) -> Iterator[None]:
+    """Parsers raise all manner of errors and warnings, and quote the file in them. None of that may get out."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except InputError:
+        raise
+    except MemoryError:
+        raise InputError(f"There is not enough memory to read {name}. Cut it down to the area you need.") from None
+    except Exception:
+        raise InputError(
+            f"{name} could not be read as {form}. It may be damaged or cut short: download or export it again."
+        ) from None
+
+
+@dataclass(frozen=True)
+class Member:
+    """An uploaded file, or one from inside it."""
+
+    name: str
+    open: Callable[[], AbstractContextManager[IO[bytes]]]
+    path: Path | None = None
+    """Where it is on this computer, if the user gave it by its path."""
+
+    def read(self, size: int = -1) -> bytes:
+        with self.open() as stream:
+            return stream.read(size)
+
+
+class Unpacker:
+    """Holds everything that comes out of one set of files to the limits, however it is nested."""
+
+    def __init__(self) -> None:
+        self._bytes = self._members = 0
+
+    def members(self, upload: Upload) -> list[Member]:
+        caps.require_bytes(upload.size, caps.FILE_BYTES, upload.name)
+        path = upload.content if isinstance(upload.content, Path) else None
+        with reading_as(upload.name, "an archive"):
+            return list(self._unpack(Member(base_name(upload.name), upload.open, path), 0))
+
+    def _unpack(self, member: Member, depth: int) -> Iterator[Member]:
+        head = member.read(4)
+        if not head.startswith((ZIP, _GZIP)):
+            yield member
+        elif depth == _DEEPEST:
+            raise InputError("The file holds archives within archives. Unzip it, and open the file that you need.")
+        elif head.startswith(_GZIP):
+            yield from self._unpack(self._gunzip(member), depth + 1)
+        else:
+            yield from self._unzip(member, depth)
+
+    def _gunzip(self, member: Member) -> Member:
+        whole = io.BytesIO()
+        with member.open() as packed, gzip.open(packed) as stream:
+            # A gzip file does not say truthfully how large it is, so it is counted as it comes.
+            while chunk := stream.read(_CHUNK):
+                self._spend(len(chunk))
+                whole.write(chunk)
+        name = member.name[:-3] if suffix_of(member.name) == ".gz" else member.name
+        return Member(name, partial(io.BytesIO, whole.getvalue()))
+
+    def _unzip(self, member: Member, depth: int) -> Iterator[Member]:
+        if depth:
+            member = Member(member.name, partial(io.BytesIO, member.read()))
+        with member.open() as stream, zipfile.ZipFile(stream) as archive:
+            entries = [entry for entry in archive.infolist() if not entry.is_dir() and not _is_litter(entry.filename)]
+        self._members += len(entries)
+        caps.require_at_most(self._members, caps.ZIP_MEMBERS, "zipped files")
+        # zipfile stops at the declared size, so an entry cannot grow past what is counted here.
+        self._spend(sum(entry.file_size for entry in entries))
+        if any(entry.flag_bits & 1 for entry in entries):
+            raise InputError(f"{member.name} has a password. Unzip it, and open the files inside.")
+        if any(entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for entry in entries):
+            raise InputError(f"{member.name} is zipped in an unusual way. Unzip it, and open the files inside.")
+        if any(entry.filename == "[Content_Types].xml" for entry in entries):
+            yield member
+            return
+        folder = f"{member.name}/" if depth else ""
+        for entry in entries:
+            name = folder + entry.filename.replace("\\", "/")
+            yield from self._unpack(Member(name, partial(_open_entry, member, entry)), depth + 1)
+
+    def _spend(self, size: int) -> None:
+        self._bytes += size
+        caps.require_bytes(self._bytes, caps.UNZIPPED_BYTES, "Unzipped, the file")
+
+
+@contextmanager
+def _open_entry(member: Member, entry: zipfile.ZipInfo) -> Iterator[IO[bytes]]:
+    with member.open() as stream, zipfile.ZipFile(stream) as archive, archive.open(entry) as inside:
+        yield inside
+
+
+def _is_litter(name: str) -> bool:
+    return "__MACOSX" in name or base_name(name).startswith((".", "~$"))

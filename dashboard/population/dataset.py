@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 from weakref import WeakValueDictionary
 
@@ -55,6 +56,8 @@ class Dataset:
     caveat: str = ""
     groups: Mapping[str, str] = field(default_factory=dict)
     """Demographic columns that are parts of the first realisation, with a label for each."""
+    sectors: tuple[str, ...] = ()
+    """The columns of `geometry`, out of CNS01 to CNS20, that split its count of jobs by industry."""
     places: tuple[Place, ...] = ()
     boundaries: Any = ()
     """Shapely lines or polygons in degrees, drawn for orientation only."""
@@ -65,8 +68,13 @@ class Dataset:
     """What could have been read another way."""
     memo: Memo[Any] = field(default_factory=lambda: Memo(64), repr=False)
     """Results derived from this data. They live and die with it, so an upload leaves nothing behind."""
-    _layers: Memo[Layer] = field(default_factory=lambda: Memo(LAYER_CACHE_BYTES, _bytes_in), repr=False)
+    _layers: Memo[Layer] = field(default_factory=lambda: Memo(LAYER_CACHE_BYTES, bytes_in), repr=False)
     _in_use: "WeakValueDictionary[Any, Layer]" = field(default_factory=WeakValueDictionary, repr=False)
+
+    @cached_property
+    def sizes_m2(self) -> tuple[float | None, float]:
+        """The typical unit, and all the ground that is known."""
+        return self.geometry.typical_unit_m2, self.geometry.coverage_m2
 
     def realisation(self, name: str | None) -> str:
         """The realisation of that name in any letter case, or the default for None."""
@@ -77,22 +85,29 @@ class Dataset:
                 return known
         raise InputError(f"The layer has no count named {name}. It has: {', '.join(self.realisations)}.")
 
-    def window(self, smooth_m: float, near: Reach | None) -> Box | None:
+    def box(self, smooth_m: float, near: Reach | None) -> Box | None:
         """The part that is worked on for this reach; None when that is the whole layer."""
-        return self.geometry.window(smooth_m, near)
+        return self.geometry.box(smooth_m, near)
+
+    window = box
 
     def layer(self, column: str | None = None, smooth_m: float = 30.0, near: Reach | None = None) -> Layer:
         """The layer for a realisation or a group. A very large file gives only the part round `near`."""
         name = column if column is not None and column in self.groups else self.realisation(column)
         smooth_m = smooth_m if self.geometry.kind == "points" else 0.0
-        window = self.window(smooth_m, near)
-        key = name, smooth_m, window
-        # A layer that has left the cache lives on while a visitor's page shows it, and must not be built again.
-        layer = self._layers.get(key, lambda: self._in_use.get(key) or self.geometry.layer(*key))
+        box = self.box(smooth_m, near)
+        key = name, smooth_m, box
+
+        def build() -> Layer:
+            # A layer that has left the cache lives on while a visitor's page shows it, and must not be built again.
+            return self._in_use.get(key) or self.geometry.layer(*key)
+
+        # A box tells roughly where a visitor looked, so its layer lasts only as long as the visitor holds it.
+        layer = build() if box else self._layers.get(key, build)
         self._in_use[key] = layer
         return layer
 
 
-def _bytes_in(layer: Layer) -> int:
+def bytes_in(layer: Layer) -> int:
     arrays = {id(array): array for part in vars(layer).values() for array in getattr(part, "__dict__", {}).values()}
     return sum(getattr(array, "nbytes", 0) for array in arrays.values()) + _LAYER_OVERHEAD_BYTES

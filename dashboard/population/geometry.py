@@ -18,7 +18,7 @@ from estimators.surfaces.smoothing import KERNEL_REACH
 
 __all__ = ["Areas", "Box", "Geometry", "Points", "Reach"]
 
-# Up to these sizes a layer is built whole, once. Past them, only the window in use is built.
+# Up to these sizes a layer is built whole, once. Past them, only the box in use is built.
 WHOLE_CORNERS = 1_500_000
 WHOLE_POINTS = 1_500_000
 WHOLE_SPAN_M = 1_000_000.0
@@ -48,10 +48,10 @@ class Geometry(Protocol):
     def typical_unit_m2(self) -> float | None:
         """The median polygon or the mean cell. Points have no size."""
 
-    def window(self, smooth_m: float, near: Reach | None) -> Box | None:
+    def box(self, smooth_m: float, near: Reach | None) -> Box | None:
         """A box that holds the reach with room to spare, or None when the whole is small enough to use."""
 
-    def layer(self, column: str, smooth_m: float, window: Box | None) -> Layer:
+    def layer(self, column: str, smooth_m: float, box: Box | None) -> Layer:
         """The layer in that box. Beyond the box the population counts as unknown."""
 
 
@@ -90,28 +90,28 @@ class Areas:
     def typical_unit_m2(self) -> float:
         return float(np.median(self.areas_m2))
 
-    def window(self, smooth_m: float, near: Reach | None) -> Box | None:
+    def box(self, smooth_m: float, near: Reach | None) -> Box | None:
         return None if near is None or self._is_small else boxes.box_round(near)
 
-    def layer(self, column: str, smooth_m: float, window: Box | None) -> Layer:
+    def layer(self, column: str, smooth_m: float, box: Box | None) -> Layer:
         counts = np.asarray(self.columns[column], float)
-        chosen = np.arange(self.units) if window is None else self._touching(window)
+        chosen = np.arange(self.units) if box is None else self._touching(box)
         chosen = chosen[~np.isnan(counts[chosen])]
-        if self._corners[chosen].sum() > MAX_CORNERS or max(boxes.size_m(window or self.extent)) > MAX_SPAN_M:
+        if self._corners[chosen].sum() > MAX_CORNERS or max(boxes.size_m(box or self.extent)) > MAX_SPAN_M:
             raise InputError(TOO_LARGE)
         if not len(chosen):
             # A layer cannot be empty. One unit from elsewhere leaves the site beyond the coverage, as it is.
             known = np.flatnonzero(~np.isnan(counts))
-            chosen = known[[boxes.nearest(self._boxes[1, known], self._boxes[0, known], window or self.extent)]]
+            chosen = known[[boxes.nearest(self._boxes[1, known], self._boxes[0, known], box or self.extent)]]
         return AreaLayer(np.asarray(self.polygons)[chosen], counts[chosen])
 
-    def _touching(self, window: Box) -> Ints:
+    def _touching(self, box: Box) -> Ints:
         """Units are kept whole, since cutting one would crowd its people into the part that is left."""
-        band = np.flatnonzero((self._boxes[3] >= window[1]) & (self._boxes[1] <= window[3]))
+        band = np.flatnonzero((self._boxes[3] >= box[1]) & (self._boxes[1] <= box[3]))
         west, east = self._boxes[0, band], self._boxes[2, band]
-        _, lon = boxes.middle(window)
+        _, lon = boxes.middle(box)
         apart = np.abs(boxes.nearest_turn((west + east) / 2, lon) - lon)
-        return band.compress(apart <= (east - west + window[2] - window[0]) / 2)
+        return band.compress(apart <= (east - west + box[2] - box[0]) / 2)
 
     @cached_property
     def _boxes(self) -> Floats:
@@ -162,44 +162,44 @@ class Points:
         hull = convex_hull(boxes.nearest_turn(self.lon, lon) * to_metres[0], self.lat * to_metres[1])
         return shapely.transform(hull.buffer(HULL_MARGIN_M), lambda xy: xy / to_metres)
 
-    def window(self, smooth_m: float, near: Reach | None) -> Box | None:
+    def box(self, smooth_m: float, near: Reach | None) -> Box | None:
         width, height = boxes.size_m(self.extent)
         sharp = not smooth_m or width * height <= MAX_SMOOTHED_CELLS * (smooth_m / 2) ** 2
         small = sharp and self.units <= WHOLE_POINTS and max(width, height) <= WHOLE_SPAN_M
         return None if near is None or small else boxes.box_round(near)
 
-    def layer(self, column: str, smooth_m: float, window: Box | None) -> Layer:
-        if max(boxes.size_m(window or self.extent)) > MAX_SPAN_M:
+    def layer(self, column: str, smooth_m: float, box: Box | None) -> Layer:
+        if max(boxes.size_m(box or self.extent)) > MAX_SPAN_M:
             raise InputError(TOO_LARGE)
         counts = self.columns[column]
-        if window is None:
+        if box is None:
             return PointLayer(self.lat, self.lon, counts, bandwidth_m=smooth_m, coverage=self.coverage)
-        known = self._known_in(window)
+        known = self._known_in(box)
         if not known.area:
             # A layer cannot be empty. The nearest ground that is known leaves the site beyond the coverage.
             spot = shapely.get_coordinates(self.known_ground)
-            lon, lat = spot[boxes.nearest(spot[:, 1], spot[:, 0], window)]
-            window = boxes.box_round(Reach(lat, lon, 0.0))
-            known = self._known_in(window)
+            lon, lat = spot[boxes.nearest(spot[:, 1], spot[:, 0], box)]
+            box = boxes.box_round(Reach(lat, lon, 0.0))
+            known = self._known_in(box)
         # Points just outside spill people in.
-        chosen = self._inside(boxes.widened(window, (KERNEL_REACH + 1) * smooth_m))
-        # An empty point at the middle stands for a window in which nobody lives.
-        lat, lon = boxes.middle(window)
+        chosen = self._inside(boxes.widened(box, (KERNEL_REACH + 1) * smooth_m))
+        # An empty point at the middle stands for a box in which nobody lives.
+        lat, lon = boxes.middle(box)
         lats, lons = np.append(self.lat[chosen], lat), np.append(self.lon[chosen], lon)
         return PointLayer(lats, lons, np.append(counts[chosen], 0.0), bandwidth_m=smooth_m, coverage=known)
 
-    def _known_in(self, window: Box) -> Any:
-        _, lon = boxes.middle(window)
+    def _known_in(self, box: Box) -> Any:
+        _, lon = boxes.middle(box)
         turn = float(boxes.nearest_turn(lon, boxes.middle(self.extent)[1])) - lon
-        box = shapely.box(window[0] + turn, window[1], window[2] + turn, window[3])
+        outline = shapely.box(box[0] + turn, box[1], box[2] + turn, box[3])
         # Short sides stay where they are when they are projected.
-        return shapely.segmentize(shapely.intersection(self.known_ground, box), box.length / 200)
+        return shapely.segmentize(shapely.intersection(self.known_ground, outline), outline.length / 200)
 
-    def _inside(self, window: Box) -> Ints:
+    def _inside(self, box: Box) -> Ints:
         order, lat = self._by_latitude
-        band = order[np.searchsorted(lat, window[1]) : np.searchsorted(lat, window[3], side="right")]
-        lon = boxes.nearest_turn(self.lon[band], boxes.middle(window)[1])
-        return np.sort(band[(lon >= window[0]) & (lon <= window[2])])
+        band = order[np.searchsorted(lat, box[1]) : np.searchsorted(lat, box[3], side="right")]
+        lon = boxes.nearest_turn(self.lon[band], boxes.middle(box)[1])
+        return np.sort(band[(lon >= box[0]) & (lon <= box[2])])
 
     @cached_property
     def _by_latitude(self) -> tuple[Ints, Floats]:

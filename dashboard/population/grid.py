@@ -42,12 +42,12 @@ class Grid:
         on_earth = np.isfinite(lat) & np.isfinite(lon)
         return boxes.extent(lat[on_earth], lon[on_earth])
 
-    def window(self, smooth_m: float, near: Reach | None) -> Box | None:
+    def box(self, smooth_m: float, near: Reach | None) -> Box | None:
         small = self.shape[0] * self.shape[1] <= WHOLE_CELLS and not self._circles_the_earth
         return None if near is None or small else boxes.box_round(near)
 
-    def layer(self, column: str, smooth_m: float, window: Box | None) -> Layer:
-        rows, columns = (range(self.shape[0]), range(self.shape[1])) if window is None else self._cells_in(window)
+    def layer(self, column: str, smooth_m: float, box: Box | None) -> Layer:
+        rows, columns = (range(self.shape[0]), range(self.shape[1])) if box is None else self._cells_in(box)
         if len(rows) * len(columns) > MAX_CELLS:
             raise InputError(TOO_LARGE)
         width = self.shape[1]
@@ -59,8 +59,8 @@ class Grid:
         corner = c + a * columns.start + b * rows.start, f + d * columns.start + e * rows.start
         return GridLayer(cells, (a, b, corner[0], d, e, corner[1]), self.crs)
 
-    def _cells_in(self, window: Box) -> tuple[range, range]:
-        west, south, east, north = window
+    def _cells_in(self, box: Box) -> tuple[range, range]:
+        west, south, east, north = box
         x, y = self._frame.to_plane(*np.meshgrid(np.linspace(south, north, 21), np.linspace(west, east, 21)))
         placed = np.isfinite(x) & np.isfinite(y)
         if not placed.any():

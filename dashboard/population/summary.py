@@ -22,7 +22,7 @@ class Summary:
 def summarise(dataset: Dataset, realisation: str | None = None, units: Units = "metres") -> Summary:
     name = dataset.realisation(realisation)
     geometry, count = dataset.geometry, dataset.realisations[name]
-    typical_m2, coverage_m2 = dataset.memo.get("sizes", lambda: (geometry.typical_unit_m2, geometry.coverage_m2))
+    typical_m2, coverage_m2 = dataset.sizes_m2
     west, south, east, north = geometry.extent
     west, east = (float(lon) for lon in nearest_turn([west, east], 0.0))
     figures = {

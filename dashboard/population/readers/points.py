@@ -6,7 +6,7 @@ from scipy.spatial import KDTree
 
 from dashboard import boxes
 from dashboard.files import geometries as tidy
-from dashboard.files.crs import converter
+from dashboard.files.geometries import converter
 from dashboard.files.locations import Located
 from dashboard.files.questions import Reading, counted
 from dashboard.files.table import Rows, Table

@@ -13,12 +13,10 @@ from rasterio.enums import ColorInterp
 from rasterio.io import MemoryFile
 
 from dashboard.files import caps
-from dashboard.files.archives import Member
-from dashboard.files.crs import note_degrees_assumed, settle_crs
-from dashboard.files.damage import reading_as
-from dashboard.files.geometries import rounded_site
+from dashboard.files.geometries import note_degrees_assumed, rounded_site, settle_crs
 from dashboard.files.questions import Reading, counted
 from dashboard.files.table import unique_names
+from dashboard.files.upload import Member, reading_as
 from dashboard.population.dataset import Count
 from dashboard.population.grid import Grid
 from dashboard.population.readers.counts import settle_values

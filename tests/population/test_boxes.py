@@ -46,8 +46,8 @@ def large(request, lon, monkeypatch):
     return Areas(squares, {"n": people.ravel()}) if request.param == "areas" else scattered(lon)
 
 
-def test_a_window_gives_the_whole_layers_counts_and_no_more_ground(large, lon):
-    whole, part = (large.layer("n", 0, window) for window in (None, large.window(0, Reach(LAT, lon, 2000))))
+def test_a_box_gives_the_whole_layers_counts_and_no_more_ground(large, lon):
+    whole, part = (large.layer("n", 0, box) for box in (None, large.box(0, Reach(LAT, lon, 2000))))
     sites = travel(LAT, lon, [0, 1500, -1500], [0, 0, 900])
     assert part.count(*sites, 250) == pytest.approx(whole.count(*sites, 250), rel=1e-5)
     assert part.covered_share(LAT, lon, 2000)[0] == pytest.approx(1) and part.total < whole.total / 20
@@ -57,34 +57,34 @@ def test_a_window_gives_the_whole_layers_counts_and_no_more_ground(large, lon):
 @pytest.mark.parametrize("site", [(LAT + 1, 0.0), (48.0, -150.0), (89.9, 0.0)])
 def test_a_site_far_from_the_data_is_beyond_the_coverage(large, lon, site):
     site = site[0], float(boxes.nearest_turn(lon + site[1], 0))
-    layer = large.layer("n", 30, large.window(30, Reach(*site, 2000)))
+    layer = large.layer("n", 30, large.box(30, Reach(*site, 2000)))
     assert (layer.count(*site, 150)[0], layer.covered_share(*site, 150)[0]) == (0, 0)
 
 
-def test_smoothing_in_a_window_is_as_sharp_as_asked_and_takes_in_points_just_outside():
+def test_smoothing_in_a_box_is_as_sharp_as_asked_and_takes_in_points_just_outside():
     west = boxes.box_round(near := Reach(LAT, 29.0, 2000))[0]
     edge = travel(LAT, west, -10, 0)[1]
     points = Points(np.array([LAT, LAT - 2, LAT + 2, LAT]), np.array([edge, 27, 27, 32.0]), {"n": np.full(4, 100.0)})
-    layer = points.layer("n", 30, points.window(30, near))
+    layer = points.layer("n", 30, points.box(30, near))
     assert layer.count(LAT, edge, 30)[0] == pytest.approx(100 * (1 - math.exp(-0.5)), rel=0.02)
-    empty = points.layer("n", 30, points.window(30, Reach(LAT, 30.0, 2000)))
+    empty = points.layer("n", 30, points.box(30, Reach(LAT, 30.0, 2000)))
     assert (empty.total, empty.covered_share(LAT, 30.0, 1500)[0]) == (0, pytest.approx(1))
 
 
 @given(st.floats(-85, 85), st.floats(-180, 180), st.floats(1, 100_000), st.floats(0, 360))
-def test_a_window_holds_its_reach(lat, lon, metres, bearing):
-    west, south, east, north = window = boxes.box_round(Reach(lat, lon, metres))
+def test_a_box_holds_its_reach(lat, lon, metres, bearing):
+    west, south, east, north = box = boxes.box_round(Reach(lat, lon, metres))
     far_lon, far_lat, _ = Geod(ellps="WGS84").fwd(lon, lat, bearing, metres)
-    assert south <= far_lat <= north and west <= boxes.nearest_turn(far_lon, boxes.middle(window)[1]) <= east
+    assert south <= far_lat <= north and west <= boxes.nearest_turn(far_lon, boxes.middle(box)[1]) <= east
 
 
-def test_nearby_clicks_share_a_window():
+def test_nearby_clicks_share_a_box():
     lats, lons = travel(43.0, -87.9, np.linspace(0, 1000, 50), np.linspace(0, 1000, 50))
     assert len({boxes.box_round(Reach(lat, lon, 1800)) for lat, lon in zip(lats, lons, strict=True)}) <= 4
 
 
 def test_the_bundled_city_stays_whole():
-    assert new_york().window(30, Reach(*new_york().start, 1800)) is None
+    assert new_york().box(30, Reach(*new_york().start, 1800)) is None
 
 
 def test_too_much_at_once_is_refused(monkeypatch):

@@ -8,7 +8,7 @@ import zipfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path, PurePosixPath
 from typing import IO
 
@@ -20,6 +20,36 @@ SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 ZIP, _GZIP = b"PK\x03\x04", b"\x1f\x8b"
 _DEEPEST = 3
 _CHUNK = 1 << 24
+
+
+class OnDisk:
+    """A file that is read more than once, and must be the same file each time."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path.resolve()
+        self._stamp, self._digest = self._stamp_now(), ""
+
+    def sha256(self) -> str:
+        self.require_unchanged()
+        self._digest = self._digest or self._digest_now()
+        return self._digest
+
+    def require_unchanged(self) -> None:
+        if (stamp := self._stamp_now()) != self._stamp:
+            # A backup or a copy can touch a file and leave its content as it was.
+            if stamp is None or not self._digest or self._digest_now() != self._digest:
+                raise InputError(f"{self.path.name} has been changed or moved since it was opened. Open it again.")
+            self._stamp = stamp
+
+    def _stamp_now(self) -> tuple[int, ...] | None:
+        if not self.path.is_file():
+            return None
+        stat = self.path.stat()
+        return stat.st_ino, stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns
+
+    def _digest_now(self) -> str:
+        with self.path.open("rb") as stream:
+            return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
 @dataclass(frozen=True)
@@ -48,11 +78,15 @@ class Upload:
     def open(self) -> IO[bytes]:
         return io.BytesIO(self.content) if isinstance(self.content, bytes) else self.content.open("rb")
 
+    @cached_property
+    def on_disk(self) -> OnDisk | None:
+        return None if isinstance(self.content, bytes) else OnDisk(self.content)
+
     def sha256(self) -> str:
         if isinstance(self.content, bytes):
             return hashlib.sha256(self.content).hexdigest()
-        with self.content.open("rb") as stream:
-            return hashlib.file_digest(stream, "sha256").hexdigest()
+        assert self.on_disk
+        return self.on_disk.sha256()
 
 
 def suffix_of(name: str) -> str:
@@ -91,8 +125,8 @@ class Member:
 
     name: str
     open: Callable[[], AbstractContextManager[IO[bytes]]]
-    path: Path | None = None
-    """Where it is on this computer, if the user gave it by its path."""
+    on_disk: OnDisk | None = None
+    """If the user gave it by its path."""
 
     def read(self, size: int = -1) -> bytes:
         with self.open() as stream:
@@ -107,9 +141,8 @@ class Unpacker:
 
     def members(self, upload: Upload) -> list[Member]:
         caps.require_bytes(upload.size, caps.FILE_BYTES, upload.name)
-        path = upload.content if isinstance(upload.content, Path) else None
         with reading_as(upload.name, "an archive"):
-            return list(self._unpack(Member(base_name(upload.name), upload.open, path), 0))
+            return list(self._unpack(Member(base_name(upload.name), upload.open, upload.on_disk), 0))
 
     def _unpack(self, member: Member, depth: int) -> Iterator[Member]:
         head = member.read(4)

@@ -1,7 +1,7 @@
-"""Located counts, and how each kind becomes a layer, whole or round the area in use. Rasters are in `grid`."""
+"""Located counts, and how each kind becomes a layer, whole or in a box round the area in use."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar, Protocol
@@ -11,12 +11,13 @@ import shapely
 
 from dashboard import boxes
 from dashboard.boxes import Box, Reach
-from estimators import AreaLayer, InputError, Layer, PointLayer
+from estimators import AreaLayer, GridLayer, InputError, Layer, PointLayer
 from estimators.arrays import Floats, Ints
+from estimators.frames import Frame
 from estimators.layers import HULL_MARGIN_M, MAX_SMOOTHED_CELLS, LayerKind, convex_hull
 from estimators.surfaces.smoothing import KERNEL_REACH
 
-__all__ = ["Areas", "Box", "Geometry", "Points", "Reach"]
+__all__ = ["Areas", "Box", "Geometry", "Grid", "Points", "Reach"]
 
 # Up to these sizes a layer is built whole, once. Past them, only the box in use is built.
 WHOLE_CORNERS = 1_500_000
@@ -27,6 +28,8 @@ MAX_CORNERS = 12_000_000
 MAX_SPAN_M = 8_000_000.0
 
 TOO_LARGE = "That is more of this file than can be worked on at once. Choose a smaller study area, radius or k."
+WHOLE_CELLS = 4_000_000
+MAX_CELLS = 40_000_000
 
 
 class Geometry(Protocol):
@@ -205,3 +208,71 @@ class Points:
     def _by_latitude(self) -> tuple[Ints, Floats]:
         order = np.argsort(self.lat)
         return order, self.lat[order]
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    read: Callable[[str, range, range], Floats]
+    """The counts of a band in these rows and columns, with NaN where they are unknown."""
+    shape: tuple[int, int]
+    transform: tuple[float, ...]
+    crs: Any
+    units: int
+    coverage_m2: float
+    kind: ClassVar[LayerKind] = "grid"
+
+    @property
+    def typical_unit_m2(self) -> float:
+        return self.coverage_m2 / self.units
+
+    @cached_property
+    def extent(self) -> Box:
+        rows, columns = self.shape
+        lat, lon = self._frame.to_degrees(*np.meshgrid(np.linspace(0, columns, 41), np.linspace(0, rows, 41)))
+        on_earth = np.isfinite(lat) & np.isfinite(lon)
+        return boxes.extent(lat[on_earth], lon[on_earth])
+
+    def box(self, smooth_m: float, near: Reach | None) -> Box | None:
+        small = self.shape[0] * self.shape[1] <= WHOLE_CELLS and not self._circles_the_earth
+        return None if near is None or small else boxes.box_round(near)
+
+    def layer(self, column: str, smooth_m: float, box: Box | None) -> Layer:
+        rows, columns = (range(self.shape[0]), range(self.shape[1])) if box is None else self._cells_in(box)
+        if len(rows) * len(columns) > MAX_CELLS:
+            raise InputError(TOO_LARGE)
+        width = self.shape[1]
+        # Columns past either end of a raster that circles the Earth come from its other end.
+        turns = range(columns.start // width * width, columns.stop, width)
+        pieces = [range(max(columns.start - turn, 0), min(columns.stop - turn, width)) for turn in turns]
+        cells = np.hstack([self.read(column, rows, piece) for piece in pieces])
+        a, b, c, d, e, f = self.transform
+        corner = c + a * columns.start + b * rows.start, f + d * columns.start + e * rows.start
+        return GridLayer(cells, (a, b, corner[0], d, e, corner[1]), self.crs)
+
+    def _cells_in(self, box: Box) -> tuple[range, range]:
+        west, south, east, north = box
+        x, y = self._frame.to_plane(*np.meshgrid(np.linspace(south, north, 21), np.linspace(west, east, 21)))
+        placed = np.isfinite(x) & np.isfinite(y)
+        if not placed.any():
+            return range(1), range(1)
+        rows, width = _span(y[placed], self.shape[0]), self.shape[1]
+        if not self._circles_the_earth:
+            return rows, _span(x[placed], width)
+        middle, half = float(x[10, 10]), (east - west) / 720 * width
+        first = math.floor(middle - half) - 1
+        return rows, range(first, min(math.ceil(middle + half) + 1, first + width))
+
+    @cached_property
+    def _frame(self) -> Frame:
+        return Frame.of_raster(self.crs, self.transform, self.shape)
+
+    @property
+    def _circles_the_earth(self) -> bool:
+        step = abs(self.transform[0])
+        return self._frame.wrap_about is not None and abs(step * self.shape[1] - 360) < step / 2
+
+
+def _span(positions: Floats, cells: int) -> range:
+    """The cells that hold these positions, or the nearest one where none does."""
+    first = min(max(math.floor(positions.min()) - 1, 0), cells - 1)
+    return range(first, min(max(math.ceil(positions.max()) + 1, first + 1), cells))

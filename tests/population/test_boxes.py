@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from pyproj import Geod
 
 from dashboard import boxes
-from dashboard.population import geometry, grid
+from dashboard.population import geometry
 from dashboard.population.bundled import new_york
 from dashboard.population.geometry import Areas, Points, Reach
 from estimators import InputError
@@ -34,8 +34,8 @@ def lon(request):
 @pytest.fixture(params=["areas", "grid", "points"])
 def large(request, lon, monkeypatch):
     """About 55 km square, with the thresholds lowered so that it counts as large."""
-    for module, threshold in ((geometry, "WHOLE_CORNERS"), (geometry, "WHOLE_POINTS"), (grid, "WHOLE_CELLS")):
-        monkeypatch.setattr(module, threshold, 0)
+    for threshold in ("WHOLE_CORNERS", "WHOLE_POINTS", "WHOLE_CELLS"):
+        monkeypatch.setattr(geometry, threshold, 0)
     people = np.random.default_rng(0).uniform(0, 50, (SIDE, SIDE))
     if request.param == "grid":
         transform = (STEP, 0, lon - 0.25, 0, -STEP, LAT + 0.25)

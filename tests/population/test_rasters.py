@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import shapely
 
+from dashboard.files.upload import Upload
 from estimators import InputError
 from tests.population.samples import (
     IN_150_M,
@@ -114,3 +115,16 @@ def test_a_world_raster_is_joined_up_at_180_degrees():
 def test_a_raster_that_counts_nothing_is_refused(cells, cause):
     with pytest.raises(InputError, match=cause):
         read(geotiff(cells, DEGREES))
+
+
+def test_a_raster_that_is_overwritten_is_not_counted_under_its_old_checksum(tmp_path):
+    (path := tmp_path / "grid.tif").write_bytes(geotiff([CELLS] * 3, DEGREES).content)
+    dataset = read(*Upload.at(path))
+    path.write_bytes(path.read_bytes())
+    assert count_at(dataset, *SITE) == pytest.approx(IN_150_M, rel=1e-4)
+    path.write_bytes(geotiff([CELLS * 2] * 3, DEGREES).content)
+    with pytest.raises(InputError, match="changed or moved"):
+        count_at(dataset, *SITE, column="band 2")
+    path.unlink()
+    with pytest.raises(InputError, match="changed or moved"):
+        count_at(dataset, *SITE, column="band 3")

@@ -34,7 +34,7 @@ def reference(shared, name):
 def either_way(request, monkeypatch):
     if request.param == "in windows":
         monkeypatch.setattr("dashboard.population.geometry.Areas._is_small", property(lambda areas: False))
-        monkeypatch.setattr("dashboard.population.grid.WHOLE_CELLS", 0)
+        monkeypatch.setattr("dashboard.population.geometry.WHOLE_CELLS", 0)
 
 
 def test_every_reference_count(shared, either_way):

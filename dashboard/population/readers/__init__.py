@@ -1,7 +1,7 @@
 """From the files people have to a `Dataset`. Only location, counts, time and unit id are kept.
 
-Files are unpacked (`archives`, `parts`), each format becomes a `Table` or a raster, columns are chosen (`locations`,
-`counts`, `times`), and rows become `areas` or `points`. `read` holds the ways in.
+`read` holds the ways in. Columns are chosen (`counts`, `slices`), and rows become polygons or points (`features`) or
+are put on polygons (`join`). Rasters have a reader of their own.
 """
 
 from dashboard.files.questions import Answers, ChoiceNeeded

@@ -27,14 +27,14 @@ class Plan:
     nouns: dict[str, str] = field(default_factory=dict)
     """Each count, and what it counts. The first is the default."""
     groups: dict[str, str] = field(default_factory=dict)
-    times: list[str] = field(default_factory=list)
+    time_columns: list[str] = field(default_factory=list)
     per_m2: dict[str, float] = field(default_factory=dict)
     """For columns of densities, what turns them into people per square metre."""
     each_row_is_one: bool = False
 
     @property
     def columns(self) -> list[str]:
-        return [*([] if self.each_row_is_one else self.nouns), *self.groups, *self.times]
+        return [*([] if self.each_row_is_one else self.nouns), *self.groups, *self.time_columns]
 
 
 def clear_counts(table: Table) -> dict[str, str]:
@@ -89,9 +89,9 @@ def plan_counts(table: Table, reading: Reading, taken: list[str], *, points: boo
     chosen = [ROWS] if each_row_is_one else chosen
     caps.require_at_most(len(chosen), caps.REALISATIONS, "columns of counts")
 
-    times = time_columns(table, reading, taken, chosen, each_row_is_one=each_row_is_one)
+    when = time_columns(table, reading, taken, chosen, each_row_is_one=each_row_is_one)
     # With a time column, a name that is no column's may be a slice's.
-    unknown = [name for name in given if found[name] is None and not times]
+    unknown = [name for name in given if found[name] is None and not when]
     if unknown or not chosen:
         raise _question(table, offered, unknown)
     if len(offered) > 1:
@@ -101,10 +101,10 @@ def plan_counts(table: Table, reading: Reading, taken: list[str], *, points: boo
     if each_row_is_one:
         noun = _row_noun(table.names)
         reading.note("rows_counted", _ROW_NOTES[noun])
-        return Plan({ROWS: noun}, times=times, each_row_is_one=True)
+        return Plan({ROWS: noun}, time_columns=when, each_row_is_one=True)
     nouns = {name: clear.get(name, "people") for name in chosen}
-    groups = {} if times else group_columns(chosen[0], nouns[chosen[0]], [n for n in numeric if n not in chosen])
-    return Plan(nouns, groups, times, {} if points else _densities(chosen, reading))
+    groups = {} if when else group_columns(chosen[0], nouns[chosen[0]], [n for n in numeric if n not in chosen])
+    return Plan(nouns, groups, when, {} if points else _densities(chosen, reading))
 
 
 def settle_values(reading: Reading, description: str, subject: str) -> float | None:

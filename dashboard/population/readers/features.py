@@ -1,19 +1,29 @@
 """From a table of polygons or points to located counts."""
 
+from functools import partial
 from typing import Any
 
+import numpy as np
+import pandas as pd
+import shapely
+from scipy.spatial import KDTree
+
+from dashboard import boxes
 from dashboard.files import geometries as tidy
-from dashboard.files.locations import locate, location_columns
+from dashboard.files.geometries import converter
+from dashboard.files.locations import Located, locate, location_columns
 from dashboard.files.numerals import as_text, matches, read_numbers
-from dashboard.files.questions import Reading
-from dashboard.files.table import Table
-from dashboard.population.readers.areas import read_areas
+from dashboard.files.questions import Reading, counted
+from dashboard.files.table import Rows, Table
+from dashboard.population.geometry import Areas, Points, ground_m2
 from dashboard.population.readers.counts import Plan, clear_counts, plan_counts
-from dashboard.population.readers.geoids import id_column
-from dashboard.population.readers.points import read_points
-from dashboard.population.readers.slices import has_time_column
-from dashboard.population.readers.totals import Contents
+from dashboard.population.readers.geoids import id_column, read_geoids
+from dashboard.population.readers.slices import has_time_column, read_slices
+from dashboard.population.readers.totals import Contents, note_unplaced, read_counts, sum_by_unit, total_up
 from estimators import InputError
+from estimators.arrays import Flags, Floats, Ints
+
+SPARSE_M = 100.0
 
 
 def read_features(table: Table, reading: Reading, *, for_join: bool = False) -> Contents:
@@ -56,3 +66,144 @@ def _holds_points(shapes: Any, table: Table) -> bool:
         if len(filled) == len(shapes) and filled.any():
             polygons, points = polygons & filled, points & filled
     return bool(points.sum() > polygons.sum())
+
+
+def read_areas(table: Table, rows: Rows, located: Located, plan: Plan, reading: Reading, key: str | None) -> Contents:
+    polygons = tidy.polygons_in_degrees(located.shapes, table.crs, reading)
+    placed = ~shapely.is_missing(polygons)
+    values = read_counts(table, rows, plan, placed, reading, located.decimal)
+    first = None if plan.per_m2 else next(iter(values.values()), None)
+    note_unplaced(reading, rows, placed, "with no polygon", table, first)
+    polygons, values = polygons[placed], {name: counts[placed] for name, counts in values.items()}
+    ids = read_geoids(rows.columns[key])[placed] if key else None
+    slices = read_slices(rows, plan.time_columns, placed, reading, each_row_is_one=False) if plan.time_columns else None
+
+    reading.progress(0.85, "Looking for repeats and overlaps")
+    for name, per_m2 in plan.per_m2.items():
+        values[name] = values[name] * per_m2 * ground_m2(polygons)
+    unit_of_row, first_row = _units(polygons)
+    share = np.ones(len(polygons))
+    if ids is not None and values and not plan.per_m2:
+        rows_alike = pd.DataFrame({"id": ids, "slice": 0 if slices is None else slices.of_row, "unit": unit_of_row})
+        share = _share_of_repeats(rows_alike, next(iter(values.values())), polygons, reading)
+        values = {name: counts * share for name, counts in values.items()}
+    if slices is None and (stacked := int(pd.Index(unit_of_row[share == 1]).duplicated().sum())):
+        reading.note(
+            "overlapping_units",
+            f"The same polygon is given again in {counted(stacked, 'row')}. Their people are added together, "
+            "so check that nobody is listed twice.",
+        )
+    polygons = polygons[first_row]
+    tidy.note_overlaps(polygons, reading)
+    counts = total_up(plan, values, slices, partial(sum_by_unit, unit_of_row, np.full(len(polygons), np.nan)), reading)
+    people = next((counts.columns[name] for name in counts.realisations), np.ones(len(polygons)))
+    geometry = Areas(polygons, counts.columns, None if ids is None else ids[first_row])
+    return Contents(geometry, counts.realisations, counts.groups, tidy.start_in(polygons, people))
+
+
+def _units(polygons: Any) -> tuple[Ints, Ints]:
+    """Rows with the very same polygon are one unit. Gives each row's unit, and each unit's first row."""
+    boxes = pd.DataFrame(shapely.bounds(polygons))
+    suspects = np.flatnonzero(boxes.duplicated(keep=False))
+    label = np.arange(len(polygons))
+    label[suspects] = len(polygons) + pd.factorize(shapely.to_wkb(polygons[suspects]))[0]
+    unit_of_row = pd.factorize(label)[0]
+    return unit_of_row, np.unique(unit_of_row, return_index=True)[1]
+
+
+def _share_of_repeats(rows: Any, counts: Floats, polygons: Any, reading: Reading) -> Floats:
+    """The share of its count that each row keeps.
+
+    Rows with one GEOID and one count may be copies of a unit, or its islands each carrying the whole count. They
+    may also be small units that only name the tract they lie in, and whose counts are their own.
+    """
+    share = np.ones(len(rows))
+    repeated = np.flatnonzero(rows.duplicated(["id", "slice"], keep=False) & (rows["id"] != "") & (counts > 0))
+    alike = rows.iloc[repeated].assign(count=counts[repeated]).groupby(["id", "slice"], sort=False)
+    if not len(repeated) or (alike["count"].nunique() > 1).any():
+        return share
+    is_clear = (alike["unit"].nunique() == 1).all() or alike.ngroups < rows["id"].nunique() / 4
+    question = "Some polygons share a GEOID and a count. Is that count for all of them once, or for each?"
+    if reading.settle("repeats", question, ("once", "each"), "once" if is_clear else None) == "once":
+        group, area = alike.ngroup().to_numpy(), ground_m2(polygons[repeated])
+        share[repeated] = area / np.bincount(group, area)[group]
+        many = counted(alike.ngroups, "GEOID")
+        reading.note("repeated_units", f"Rows that repeat a GEOID with the same count were counted once ({many}).")
+    return share
+
+
+def read_points(table: Table, rows: Rows, located: Located, plan: Plan, reading: Reading) -> Contents:
+    if located.x is not None and located.y is not None:
+        x, y, row, length = located.x, located.y, np.arange(len(located.x)), len(located.x)
+    else:
+        corners, row = shapely.get_coordinates(
+            np.where(tidy.is_point(located.shapes), located.shapes, None), return_index=True
+        )
+        x, y, length = corners[:, 0], corners[:, 1], len(located.shapes)
+    usable = _is_a_position(x, y)
+    if not usable.any():
+        raise InputError(
+            "No row has a readable position. Latitudes and longitudes should look like 43.0389 and -87.9065."
+        )
+    x, y, row = x[usable], y[usable], row[usable]
+    step = max(1, len(x) // 5_000)
+    lon, lat = converter(table.crs, x[::step], y[::step], reading, expect_crs=rows.shapes is not None)(x, y)
+    if (real := tidy.on_earth(lon, lat)).mean() < 0.5:
+        raise InputError("Most positions are not on the Earth. Check the columns and the coordinate system (--crs).")
+    lon, lat, row = boxes.nearest_turn(lon[real], 0.0), lat[real], row[real]
+
+    points_of_row = np.bincount(row, minlength=length)
+    placed = points_of_row > 0
+    values = read_counts(table, rows, plan, placed, reading, located.decimal)
+    first = None if plan.each_row_is_one else next(iter(values.values()))
+    note_unplaced(reading, rows, placed, "with no usable position", table, first)
+    slices = (
+        read_slices(rows, plan.time_columns, placed, reading, each_row_is_one=plan.each_row_is_one)
+        if plan.time_columns
+        else None
+    )
+    if slices and len(row) > len(slices.of_row):
+        slices = slices._replace(of_row=np.repeat(slices.of_row, points_of_row[placed]))
+    # A row with several points shares its people among them.
+    values = {name: counts[row] / points_of_row[row] for name, counts in values.items()}
+    counts = total_up(plan, values, slices, np.nan_to_num, reading)
+
+    reading.progress(0.8, "Finding the coverage")
+    geometry = Points(lat, lon, counts.columns)
+    people = counts.columns[next(iter(counts.realisations))]
+    busy = tidy.busy_unit(lat, lon, people)
+    _note_spread(geometry, people, reading)
+    # The map opens beside a point and not on it, since a point may be someone's home.
+    start = tidy.rounded_site(round(lat[busy], 4), round(lon[busy], 4))
+    return Contents(geometry, counts.realisations, counts.groups, start)
+
+
+def _is_a_position(x: Floats, y: Floats) -> Flags:
+    """Geocoders write 0, 0 for an address that they could not find. A true 0, 0 has other points close to it."""
+    zero_x, zero_y = x == 0, y == 0
+    near_x, near_y = (np.abs(x[~zero_x]) < 1).any(), (np.abs(y[~zero_y]) < 1).any()
+    return np.asarray(np.isfinite(x + y) & (~(zero_x & zero_y) | (near_x & near_y)))
+
+
+def _note_spread(points: Points, people: Floats, reading: Reading) -> None:
+    """Warn of strays, which stretch the coverage, and of points that each stand for a wide area."""
+    lat, lon = points.lat, boxes.nearest_turn(points.lon, boxes.middle(points.extent)[1])
+    step = max(1, len(lat) // 100_000)
+    to_metres = boxes.METRES_PER_DEGREE * np.array([np.cos(np.radians(np.median(lat[::step]))), 1.0])
+    away = np.hypot((lon - np.median(lon[::step])) * to_metres[0], (lat - np.median(lat[::step])) * to_metres[1])
+    if strays := int((away > max(20 * np.quantile(away[::step], 0.9, method="lower"), 100_000)).sum()):
+        reading.note(
+            "stray_points",
+            f"Far from the rest: {counted(strays, 'point')}. The ground between counts as empty, "
+            "so remove any that are misplaced.",
+        )
+    central = np.argpartition(away, 50_000)[:50_000] if len(away) > 50_000 else slice(None)
+    spots = np.unique(np.column_stack([lon[central], lat[central]]), axis=0) * to_metres
+    if len(spots) > 1 and people.sum() > 10 * np.count_nonzero(people):
+        apart = float(np.median(KDTree(spots).query(spots, k=2)[0][:, 1]))
+        if apart > SPARSE_M:
+            reading.note(
+                "sparse_points",
+                f"The points are typically {apart:,.0f} m apart, and each holds many people. A smaller perimeter takes "
+                "in all of a point's people or none: widen the smoothing, or use polygons.",
+            )

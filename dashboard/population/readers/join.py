@@ -16,7 +16,7 @@ from dashboard.population.geometry import Areas
 from dashboard.population.readers.counts import plan_counts
 from dashboard.population.readers.geoids import LEVELS, id_column, read_geoids, require_unrounded
 from dashboard.population.readers.slices import read_slices
-from dashboard.population.readers.totals import Columns, Contents, note_unplaced, read_counts, sum_by_unit, tally
+from dashboard.population.readers.totals import Columns, Contents, note_unplaced, read_counts, sum_by_unit, total_up
 from estimators import InputError
 from estimators.arrays import Flags, Floats
 
@@ -63,11 +63,13 @@ def join(base: Contents, table: Table, reading: Reading) -> Contents:
 
     unit_of_row = pd.Index(areas.ids).get_indexer(keys[matched])
     absent = _where_absent(areas.ids, unit_of_row, key, reading)
-    slices = read_slices(rows, plan.times, matched, reading, each_row_is_one=False) if plan.times else None
+    slices = (
+        read_slices(rows, plan.time_columns, matched, reading, each_row_is_one=False) if plan.time_columns else None
+    )
     if slices is None and (again := int(pd.Index(row_ids[matched]).duplicated().sum())):
         reading.note("repeated_ids", f"The table repeats a GEOID in {counted(again, 'row')}. Their counts were added.")
     kept = {name: counts[matched] for name, counts in values.items()}
-    counts = tally(plan, kept, slices, partial(sum_by_unit, unit_of_row, absent), reading)
+    counts = total_up(plan, kept, slices, partial(sum_by_unit, unit_of_row, absent), reading)
 
     own = {name if name not in counts.columns else f"{name} (polygons)": name for name in base.realisations}
     makers = {name: partial(counts.columns.__getitem__, name) for name in counts.columns}

@@ -1,7 +1,7 @@
 """GeoTIFFs of counts or densities. The whole is scanned once for its totals; after that, only windows are read."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,7 +18,7 @@ from dashboard.files.questions import Reading, counted
 from dashboard.files.table import unique_names
 from dashboard.files.upload import Member, reading_as
 from dashboard.population.dataset import Count
-from dashboard.population.grid import Grid
+from dashboard.population.geometry import Grid
 from dashboard.population.readers.counts import settle_values
 from dashboard.population.readers.totals import MOST_PEOPLE, Contents
 from estimators import InputError
@@ -38,10 +38,14 @@ class _Raster:
     bands: dict[str, int]
     frame: Frame
     per_m2: float | None
+    require_unchanged: Callable[[], None]
 
     def read(self, band: str, rows: range, columns: range) -> Floats:
-        with _opened(self.name, self.content) as file:
-            return self.counts(_stored(file, self.bands[band], rows, columns), rows, columns)
+        try:
+            with _opened(self.name, self.content) as file:
+                return self.counts(_stored(file, self.bands[band], rows, columns), rows, columns)
+        finally:
+            self.require_unchanged()
 
     def counts(self, stored: Floats, rows: range, columns: range) -> Floats:
         cells = np.where((stored >= 0) & (stored < MOST_PEOPLE), stored, np.nan)
@@ -50,7 +54,7 @@ class _Raster:
 
 def read_raster(member: Member, reading: Reading) -> Contents:
     with reading_as(member.name, "a GeoTIFF"):
-        content = member.path.resolve() if member.path else member.read()
+        content = member.on_disk.path if member.on_disk else member.read()
     with _opened(member.name, content) as file:
         bands = _bands(file)
         transform = tuple(file.transform)[:6]
@@ -67,7 +71,8 @@ def read_raster(member: Member, reading: Reading) -> Contents:
             )
         # The guess leans on the file's name, which may change, so a case always records the answer.
         reading.needed["values"] = reading.choices["values"].answer
-        raster = _Raster(member.name, content, bands, Frame.of_raster(crs, transform, file.shape), per_m2)
+        unchanged = member.on_disk.require_unchanged if member.on_disk else lambda: None
+        raster = _Raster(member.name, content, bands, Frame.of_raster(crs, transform, file.shape), per_m2, unchanged)
         scans = {band: _scan(raster, file, band, reading) for band in bands}
         shape = file.shape
     scans = {band: scan for band, scan in scans.items() if scan.total > 0}

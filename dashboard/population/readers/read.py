@@ -2,24 +2,48 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from enum import IntEnum
 from typing import Any
 
-from dashboard.files.questions import Answers, Reading
+import numpy as np
+import shapely
+
+from dashboard import boxes
+from dashboard.files import column_names
+from dashboard.files.geometries import converter_for, in_degrees, is_line, is_point, is_polygon, polygons_in_degrees
+from dashboard.files.locations import has_location, locate, location_columns, sample_shapes
+from dashboard.files.numerals import as_text, matches
+from dashboard.files.questions import Answers, Reading, find
 from dashboard.files.sources import Entry, Source, open_sources
 from dashboard.files.table import Table
 from dashboard.files.upload import Upload, combined_digest
 from dashboard.identity import Identity
-from dashboard.population.dataset import Dataset
+from dashboard.population.dataset import Dataset, Roads
+from dashboard.population.readers.counts import clear_counts
 from dashboard.population.readers.features import read_features
 from dashboard.population.readers.geoids import id_column
 from dashboard.population.readers.join import join
-from dashboard.population.readers.outlines import NO_BOUNDARY, boundary_of, roads_of
-from dashboard.population.readers.roles import Role, choose_part, role_of
 from dashboard.population.readers.totals import Contents
 from dashboard.progress import Progress, no_progress
 from estimators import InputError
 
+
+class Role(IntEnum):
+    """In rising order of how likely a part is to be the population layer."""
+
+    OTHER = 0
+    LINES = 1
+    TABLE = 2
+    """GEOIDs and no location."""
+    OUTLINES = 3
+    """Polygons with no clear count."""
+    POINTS = 4
+    COUNTS = 5
+
+
 _LAYER_ROLES = (Role.COUNTS, Role.POINTS, Role.OUTLINES, Role.TABLE)
+_MOST_TRIED = 12
+NO_BOUNDARY = "The file holds no polygon to use as a boundary. Choose a shapefile, GeoJSON, GeoPackage or KML of one."
 
 
 class PolygonsNeeded(InputError):
@@ -170,3 +194,71 @@ def _read_part(part: Entry, reading: Reading) -> Contents:
             "with a file of Census blocks or tracts (--join), or get the county's blocks first."
         )
     return read_features(table, reading)
+
+
+def role_of(part: Entry) -> Role:
+    if part.opener is None:
+        return Role.COUNTS
+    try:
+        table = part.table
+    except InputError:
+        return Role.OTHER
+    if not has_location(table):
+        return Role.TABLE if column_names.geoid_columns(table.names) else Role.OTHER
+    shapes = sample_shapes(table)
+    if shapes is not None and is_line(shapes).any() and not (is_polygon(shapes) | is_point(shapes)).any():
+        return Role.LINES
+    if clear_counts(table):
+        return Role.COUNTS
+    return Role.OUTLINES if shapes is not None and is_polygon(shapes).any() else Role.POINTS
+
+
+def choose_part(parts: list[Entry], reading: Reading, option: str, wanted: tuple[Role, ...]) -> Entry:
+    """The one part with the first of the wanted roles that any has; with several, the user says which."""
+    if len(parts) == 1:
+        return parts[0]
+    best: list[Entry] = []
+    if len(parts) <= _MOST_TRIED:
+        roles = [role_of(part) for part in parts]
+        found = next((role for role in wanted if role in roles), None)
+        best = [part for part, role in zip(parts, roles, strict=True) if role == found]
+    named = {part.name: part for part in (*best, *parts)}
+    question = "The file holds several layers or sheets. Which one should be read?"
+    name = reading.settle(option, question, list(named), best[0].name if len(best) == 1 else None)
+    others = [other for other in named if other != name]
+    listed = ", ".join(others[:5]) + (f" and {len(others) - 5} more" if len(others) > 5 else "")
+    reading.note("other_layers", f"{name} was read. The file also holds {listed}.")
+    return named[name]
+
+
+def boundary_of(table: Table, reading: Reading) -> Any:
+    if sample_shapes(table) is None:
+        raise InputError(NO_BOUNDARY)
+    where = location_columns(table, reading)
+    shapes = locate(table.load(where), where).shapes
+    if not is_polygon(shapes).any():
+        # A boundary traced in Google Earth is often a closed path.
+        shapes = shapely.get_parts(shapely.polygonize(shapely.get_parts(shapely.union_all(shapes[is_line(shapes)]))))
+    if not len(shapes):
+        raise InputError(NO_BOUNDARY)
+    polygons = polygons_in_degrees(shapes, table.crs, reading)
+    parts = shapely.get_parts(polygons)
+    # Pieces on either side of 180° are brought together.
+    west = shapely.bounds(parts)[:, 0]
+    turns = boxes.nearest_turn(west, boxes.mean_longitude(west) % 360 if np.ptp(west) > 180 else west[0]) - west
+    corners, owner = shapely.get_coordinates(parts, return_index=True)
+    corners[:, 0] += turns[owner]
+    return shapely.union_all(shapely.set_coordinates(parts, corners))
+
+
+def roads_of(table: Table, reading: Reading) -> Roads:
+    """Only TIGER's own column of street names is kept, since any other could name a person."""
+    name, kind = find("FULLNAME", table.names), find("MTFCC", table.names)
+    rows = table.load([name, kind] if name and kind else [])
+    lines = np.flatnonzero(is_line(rows.shapes))
+    shapes = in_degrees(rows.shapes[lines], converter_for(rows.shapes[lines], table.crs, reading))
+    lines, shapes = lines[~shapely.is_missing(shapes)], shapes[~shapely.is_missing(shapes)]
+    if not (name and kind):
+        return Roads(shapes, ("",) * len(lines), np.zeros(len(lines), bool))
+    street_names = as_text(rows.columns[name]).take(lines).to_pylist()
+    return Roads(shapes, tuple(street_names), matches(as_text(rows.columns[kind]), "^S1[12]00$")[lines])

@@ -76,7 +76,7 @@ def read_counts(
     return values
 
 
-def tally(
+def total_up(
     plan: Plan,
     values: Mapping[str, Floats],
     slices: Slices | None,
@@ -109,7 +109,7 @@ def tally(
             realisations[label] = Count("people" if noun == "residents" else noun, float(totals[number]))
     reading.note(
         "time_slices",
-        f"The rows are split by {' and '.join(plan.times)} into {counted(len(slices.names), 'time slice')}. "
+        f"The rows are split by {' and '.join(plan.time_columns)} into {counted(len(slices.names), 'time slice')}. "
         "Figures are for one slice at a time.",
     )
     return Totals(Columns(makers), realisations, {})

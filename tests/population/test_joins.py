@@ -119,3 +119,16 @@ def test_what_cannot_be_joined_says_why():
     with pytest.raises(InputError, match="no polygons with GEOIDs"):
         join_table(new_york(), [table(GEOIDS, PEOPLE)])
     assert question(OUTLINES, table(GEOIDS, PEOPLE, "GEOID,B09001_001E")).choices == ("B09001_001E",)
+
+
+def test_lodes_keeps_its_sectors_and_the_blocks_keep_their_residents():
+    lodes = table(GEOIDS[:2], ["5,2,3", "9,9,0"], "w_geocode,C000,CNS07,cns18")
+    in_one_file = parquet(blocks(GEOID=GEOIDS, POP20=PEOPLE, C000=[5, 9, 0, 0], CNS07=[2, 9, 0, 0], CNS18=[3, 0, 0, 0]))
+    joined_again = join_table(read(in_one_file), [table(GEOIDS, PEOPLE)])
+    for dataset in (read(parquet(blocks()), lodes), read(in_one_file), joined_again):
+        assert totals(dataset).items() >= {"C000": 14, "POP20": TOTAL}.items() and "CNS07" not in totals(dataset)
+        assert {name: list(dataset.geometry.columns[name]) for name in dataset.sectors} == {
+            "CNS07": [2, 9, 0, 0],
+            "CNS18": [3, 0, 0, 0],
+        }
+    assert read(OUTLINES, table(GEOIDS[:1], ["5,2"], "h_geocode,C000,CNS07")).sectors == ()

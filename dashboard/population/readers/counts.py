@@ -10,7 +10,7 @@ from dashboard.files import caps, column_names
 from dashboard.files.numerals import looks_numeric, read_numbers
 from dashboard.files.questions import ChoiceNeeded, Question, Reading, find
 from dashboard.files.table import Table
-from dashboard.population.readers.groups import group_columns
+from dashboard.population.readers.groups import group_columns, sector_columns
 from dashboard.population.readers.slices import time_columns
 from estimators import InputError
 
@@ -31,10 +31,11 @@ class Plan:
     per_m2: dict[str, float] = field(default_factory=dict)
     """For columns of densities, what turns them into people per square metre."""
     each_row_is_one: bool = False
+    sectors: list[str] = field(default_factory=list)
 
     @property
     def columns(self) -> list[str]:
-        return [*([] if self.each_row_is_one else self.nouns), *self.groups, *self.time_columns]
+        return [*([] if self.each_row_is_one else self.nouns), *self.groups, *self.sectors, *self.time_columns]
 
 
 def clear_counts(table: Table) -> dict[str, str]:
@@ -104,7 +105,8 @@ def plan_counts(table: Table, reading: Reading, taken: list[str], *, points: boo
         return Plan({ROWS: noun}, time_columns=when, each_row_is_one=True)
     nouns = {name: clear.get(name, "people") for name in chosen}
     groups = {} if when else group_columns(chosen[0], nouns[chosen[0]], [n for n in numeric if n not in chosen])
-    return Plan(nouns, groups, when, {} if points else _densities(chosen, reading))
+    sectors = [] if when else sector_columns(nouns, table.names)
+    return Plan(nouns, groups, when, {} if points else _densities(chosen, reading), sectors=sectors)
 
 
 def settle_values(reading: Reading, description: str, subject: str) -> float | None:

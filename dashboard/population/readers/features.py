@@ -18,6 +18,7 @@ from dashboard.files.table import Rows, Table
 from dashboard.population.geometry import Areas, Points, ground_m2
 from dashboard.population.readers.counts import Plan, clear_counts, plan_counts
 from dashboard.population.readers.geoids import id_column, read_geoids
+from dashboard.population.readers.groups import sector_columns
 from dashboard.population.readers.slices import has_time_column, read_slices
 from dashboard.population.readers.totals import Contents, note_unplaced, read_counts, sum_by_unit, total_up
 from estimators import InputError
@@ -48,7 +49,7 @@ def read_features(table: Table, reading: Reading, *, for_join: bool = False) -> 
 def _own_counts(table: Table) -> Plan:
     """In a join the user's answers are about the table, so the polygons keep only counts that need none."""
     filled = {name: noun for name, noun in clear_counts(table).items() if _has_people(table.sample.columns[name])}
-    return Plan({} if has_time_column(table) else filled)
+    return Plan() if has_time_column(table) else Plan(filled, sectors=sector_columns(filled, table.names))
 
 
 def _has_people(column: Any) -> bool:
@@ -98,7 +99,7 @@ def read_areas(table: Table, rows: Rows, located: Located, plan: Plan, reading: 
     counts = total_up(plan, values, slices, partial(sum_by_unit, unit_of_row, np.full(len(polygons), np.nan)), reading)
     people = next((counts.columns[name] for name in counts.realisations), np.ones(len(polygons)))
     geometry = Areas(polygons, counts.columns, None if ids is None else ids[first_row])
-    return Contents(geometry, counts.realisations, counts.groups, tidy.start_in(polygons, people))
+    return Contents(geometry, counts.realisations, counts.groups, tidy.start_in(polygons, people), counts.sectors)
 
 
 def _units(polygons: Any) -> tuple[Ints, Ints]:
@@ -175,7 +176,7 @@ def read_points(table: Table, rows: Rows, located: Located, plan: Plan, reading:
     _note_spread(geometry, people, reading)
     # The map opens beside a point and not on it, since a point may be someone's home.
     start = tidy.rounded_site(round(lat[busy], 4), round(lon[busy], 4))
-    return Contents(geometry, counts.realisations, counts.groups, start)
+    return Contents(geometry, counts.realisations, counts.groups, start, counts.sectors)
 
 
 def _is_a_position(x: Floats, y: Floats) -> Flags:

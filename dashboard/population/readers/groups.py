@@ -78,3 +78,9 @@ def confirm_groups(labels: Mapping[str, str], values: Mapping[str, Floats], tota
     if hispanic and np.allclose(sum(values[name] for name in parts), total, equal_nan=True):
         return {name: label + _NOT_HISPANIC if label in _RACES else label for name, label in kept.items()}
     return kept
+
+
+def sector_columns(nouns: Mapping[str, str], names: Sequence[str]) -> list[str]:
+    """LODES's jobs by industry. Beside several counts of jobs, there is no telling which they split."""
+    found = [name for name in names if re.fullmatch(r"CNS(?:0[1-9]|1\d|20)", name.upper()) and name not in nouns]
+    return found if list(nouns.values()).count("jobs") == 1 else []

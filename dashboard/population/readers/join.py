@@ -75,8 +75,17 @@ def join(base: Contents, table: Table, reading: Reading) -> Contents:
     makers = {name: partial(counts.columns.__getitem__, name) for name in counts.columns}
     makers |= {label: partial(areas.columns.__getitem__, name) for label, name in own.items()}
     realisations = counts.realisations | {label: base.realisations[name] for label, name in own.items()}
+    # Sectors split the first count of jobs, which is the table's if it has one.
+    own_sectors = () if any(count.noun == "jobs" for count in counts.realisations.values()) else base.sectors
+    makers |= {name: partial(areas.columns.__getitem__, name) for name in own_sectors if name not in makers}
     start = start_in(areas.polygons, counts.columns[next(iter(realisations))])
-    return Contents(Areas(areas.polygons, Columns(makers), areas.ids), realisations, counts.groups, start)
+    return Contents(
+        Areas(areas.polygons, Columns(makers), areas.ids),
+        realisations,
+        counts.groups,
+        start,
+        counts.sectors or own_sectors,
+    )
 
 
 def _usual_length(ids: Any) -> int:

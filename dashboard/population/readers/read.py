@@ -77,6 +77,7 @@ def read_dataset(files: Sequence[Upload], options: Answers | None = None, progre
         contents.start,
         source=f"{title}, supplied by the user. Its origin and date have not been checked.",
         groups=contents.groups,
+        sectors=contents.sectors,
         roads=roads_of(road_source.parts[0].table, Reading()) if road_source else None,
     )
     return _finish(dataset, reading)
@@ -91,7 +92,9 @@ def join_table(
     if "join" in dict(base.identity.options):
         raise InputError("A table is already joined to this layer. Open the polygons again, then join the new table.")
     part = choose_part(list(source.parts), reading, "join-layer-name", (Role.TABLE, Role.COUNTS))
-    contents = join(Contents(base.geometry, base.realisations, base.groups, base.start), _table_of(part), reading)
+    contents = join(
+        Contents(base.geometry, base.realisations, base.groups, base.start, base.sectors), _table_of(part), reading
+    )
     # A count that was chosen for the polygons would be taken for the table's when the two are read together.
     kept = {option: answer for option, answer in base.identity.options if option not in ("count", "time-column")}
     reading.needed = {**kept, **reading.needed, "join": source.name}
@@ -105,6 +108,7 @@ def join_table(
         source=f"Counts from {source.name}, supplied by the user. Polygons: {base.source}",
         caveat=base.caveat,
         groups=contents.groups,
+        sectors=contents.sectors,
         places=base.places,
         boundaries=base.boundaries,
         roads=base.roads,

@@ -42,6 +42,7 @@ class Totals(NamedTuple):
     columns: Mapping[str, Floats]
     realisations: dict[str, Count]
     groups: dict[str, str]
+    sectors: tuple[str, ...] = ()
 
 
 class Contents(NamedTuple):
@@ -51,6 +52,7 @@ class Contents(NamedTuple):
     realisations: Mapping[str, Count]
     groups: Mapping[str, str]
     start: tuple[float, float]
+    sectors: tuple[str, ...] = ()
 
 
 def read_counts(
@@ -60,7 +62,7 @@ def read_counts(
     if plan.each_row_is_one:
         return {name: np.ones(len(placed)) for name in plan.nouns}
     values = {}
-    for name in (*plan.nouns, *plan.groups):
+    for name in (*plan.nouns, *plan.groups, *plan.sectors):
         numbers = read_numbers(rows.columns[name], partial(_decide_mark, reading, name, decimal, table.semicolons))
         counts = np.where((numbers.values >= 0) & (numbers.values < MOST_PEOPLE), numbers.values, np.nan)
         if name in plan.nouns:
@@ -95,9 +97,9 @@ def total_up(
         groups = confirm_groups(plan.groups, values, values[next(iter(nouns))]) if plan.groups else {}
         groups = groups if next(iter(nouns), None) == next(iter(plan.nouns), None) else {}
         columns = {name: add_up(values[name]) for name in (*nouns, *groups)}
-        return Totals(
-            columns, {name: Count(noun, float(np.nansum(columns[name]))) for name, noun in nouns.items()}, groups
-        )
+        sectors = {name.upper(): add_up(values[name]) for name in plan.sectors if "jobs" in nouns.values()}
+        realisations = {name: Count(noun, float(np.nansum(columns[name]))) for name, noun in nouns.items()}
+        return Totals(columns | sectors, realisations, groups, tuple(sectors))
 
     caps.require_at_most(len(nouns) * len(slices.names), caps.REALISATIONS, "time slices")
     makers, realisations = {}, {}

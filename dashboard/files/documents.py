@@ -9,8 +9,8 @@ from functools import cached_property, partial
 
 from PIL import Image, ImageOps
 
-from dashboard.files.damage import reading_as
 from dashboard.files.scans import COORDINATE, LONGEST_SIDE, Line, can_read_scans, is_only_a_label, read_scan
+from dashboard.files.upload import reading_as
 from dashboard.files.word import MAIN_PART, read_word
 from dashboard.progress import Progress, no_progress
 from estimators import InputError

@@ -8,10 +8,11 @@ from typing import Any
 from dashboard.cli.files import open_warrant
 from dashboard.cli.output import add_json_flag, report
 from dashboard.units import format_area
-from dashboard.warrants import Area, describe_window, total_minutes
+from dashboard.warrants import Area, TimeWindow, describe_window, total_minutes
+from dashboard.warrants.areas import holes_of, outer_of
 from dashboard.warrants.exports import describe_fence
 from dashboard.warrants.fields import shape_figures, shape_name
-from estimators import PolygonFence
+from estimators.fences import Fence, PolygonFence
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -27,20 +28,34 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _figures(area: Area) -> dict[str, Any]:
-    fence = area.fence
-    place = {"corners": fence.corners} if isinstance(fence, PolygonFence) else {"lat": fence.lat, "lon": fence.lon}
-    windows = [
-        {"start": w.start.isoformat(), "end": w.end.isoformat(), "zone": w.zone or None, "minutes": w.minutes}
-        for w in area.windows
-    ]
     return {
         "name": area.name,
-        "shape": shape_name(fence).replace(" ", "_"),
-        "area_m2": fence.area_m2,
-        **place,
-        **shape_figures(fence),
-        "windows": windows,
+        **_ground(area.fence),
+        "excluded": [_ground(hole) for hole in holes_of(area.fence)],
+        "excluded_m2": max(outer_of(area.fence).area_m2 - area.fence.area_m2, 0) if holes_of(area.fence) else 0,
+        "address": area.address or None,
+        "windows": [_window(window) for window in area.windows],
         "minutes": total_minutes(area.windows) or None,
+    }
+
+
+def _ground(fence: Fence) -> dict[str, Any]:
+    outer = outer_of(fence)
+    lat, lon = fence.centre
+    corners = {"corners": outer.corners} if isinstance(outer, PolygonFence) else {}
+    shape = shape_name(fence).replace(" ", "_")
+    return {"shape": shape, "area_m2": fence.area_m2, "lat": lat, "lon": lon, **corners, **shape_figures(fence)}
+
+
+def _window(window: TimeWindow) -> dict[str, Any]:
+    """A stand-in date is never shown, so a window that has one gives only its times of day."""
+    start, end = (moment if window.known == "date" else moment.time() for moment in (window.start, window.end))
+    return {
+        "start": start.isoformat(),
+        "end": end.isoformat(),
+        "zone": window.zone or None,
+        "minutes": window.minutes,
+        "words": describe_window(window),
     }
 
 

@@ -7,6 +7,7 @@ from dashboard.warrants.model import Area, TimeWindow, Warrant
 from dashboard.warrants.positions import parse_site
 from dashboard.warrants.reading import read_file, read_text
 from dashboard.warrants.rows import COLUMNS, from_rows, to_rows
+from dashboard.warrants.times import parse_when
 from dashboard.warrants.windows import describe_window, total_minutes
 
 __all__ = [
@@ -22,6 +23,7 @@ __all__ = [
     "describe_window",
     "from_rows",
     "parse_site",
+    "parse_when",
     "polygon_area",
     "read_file",
     "read_text",

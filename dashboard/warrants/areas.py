@@ -13,11 +13,12 @@ from dashboard.units import format_length
 from dashboard.warrants.model import MAX_AREAS, MAX_WINDOWS, Area, TimeWindow, Warrant
 from dashboard.warrants.windows import zone_notices
 from estimators import InputError
-from estimators.fences import MAX_CORNERS, PolygonFence, Position, check_position
-from estimators.frames import WGS84, Frame
+from estimators.fences import MAX_CORNERS, Fence, HoledFence, PolygonFence, Position, ShapedFence, check_position
+from estimators.frames import WGS84, Frame, distance_m
 from estimators.shapes import MAX_RADIUS_M
 
 MAX_NAME = 200
+MAX_HOLES = 50
 _OUTLYING_RATIO = 5
 """A corner is outlying when its nearest neighbour is this many times farther than the others are from each other."""
 _SAME_REGION_M = 300_000
@@ -38,6 +39,22 @@ def tidy_name(name: str) -> str:
     """A name on one line, without the characters that XML cannot hold."""
     letters = (c for c in unicodedata.normalize("NFC", name[: 4 * MAX_NAME]) if c.isprintable() or c.isspace())
     return " ".join("".join(letters).split())[:MAX_NAME].strip()
+
+
+def outer_of(fence: Fence) -> ShapedFence | PolygonFence:
+    return fence.outer if isinstance(fence, HoledFence) else fence
+
+
+def holes_of(fence: Fence) -> tuple[ShapedFence | PolygonFence, ...]:
+    return fence.holes if isinstance(fence, HoledFence) else ()
+
+
+def without(fence: Fence, holes: Iterable[Fence]) -> Fence:
+    """The fence less the ground of these others."""
+    every = tuple(dict.fromkeys((*holes_of(fence), *map(outer_of, holes))))
+    if len(every) > MAX_HOLES:
+        raise InputError(f"An area can have up to {MAX_HOLES} pieces of excluded ground. Remove some.")
+    return HoledFence(outer_of(fence), every) if every else fence
 
 
 def polygon_area(
@@ -86,10 +103,6 @@ def check_count(areas: int) -> None:
         raise InputError(f"There are more than {MAX_AREAS} areas, which is the limit. Split them between cases.")
 
 
-def _distance_m(one: Position, other: Position) -> float:
-    return float(WGS84.inv(one[1], one[0], other[1], other[0])[2])
-
-
 def _shown(position: Position) -> str:
     return f"{round(position[0], 6)}, {round(position[1], 6)}"
 
@@ -108,7 +121,7 @@ def _slips(position: Position) -> list[tuple[str, str, Position]]:
 
 def _misplaced(area: Area, near: Position | None) -> list[Notice]:
     def by_the_layer(position: Position) -> bool:
-        return near is not None and _distance_m(position, near) < _SAME_REGION_M
+        return near is not None and distance_m(position, near) < _SAME_REGION_M
 
     def in_the_states(position: Position) -> bool:
         return any(s <= position[0] <= n and w <= position[1] <= e for s, n, w, e in _UNITED_STATES)
@@ -131,15 +144,15 @@ def _outlying(name: str, ring: list[Position]) -> list[Notice]:
     middle = ring[int(np.argmin(np.hypot(lat - np.median(lat), lon - np.median(lon))))]
     far = int(np.argmax(WGS84.inv(lon, lat, np.full_like(lon, middle[1]), np.full_like(lat, middle[0]))[2]))
     rest = ring[:far] + ring[far + 1 :]
-    gap_m = min(_distance_m(ring[far], corner) for corner in rest)
-    edge = max(rest, key=lambda corner: _distance_m(middle, corner))
-    spread_m = max(_distance_m(edge, corner) for corner in rest)
+    gap_m = min(distance_m(ring[far], corner) for corner in rest)
+    edge = max(rest, key=lambda corner: distance_m(middle, corner))
+    spread_m = max(distance_m(edge, corner) for corner in rest)
     # A triangle's other two corners show only one of its sides, so a thin one is given more room.
     if gap_m <= spread_m * _OUTLYING_RATIO * (2 if len(ring) == 3 else 1):
         return []
     fact = f"corner {far + 1} ({_shown(ring[far])}) is {format_length(gap_m)} from the nearest other corner"
     if gap_m > 2 * MAX_RADIUS_M:
-        slip = next((words for _, words, meant in _slips(ring[far]) if _distance_m(meant, middle) < MAX_RADIUS_M), "")
+        slip = next((words for _, words, meant in _slips(ring[far]) if distance_m(meant, middle) < MAX_RADIUS_M), "")
         raise InputError(
             f"The polygon cannot be assessed: its {fact}, so {slip or 'a digit may be wrong'}. Correct it."
         )

@@ -60,11 +60,11 @@ def quote(text: str, limit: int = 60) -> str:
     return f"“{words[:limit]}…”" if len(words) > limit else f"“{words}”"
 
 
-def blank(text: str, spans: list[tuple[int, int]]) -> str:
+def blank(text: str, spans: list[tuple[int, int]], mark: str = "~") -> str:
     """The text with these spans struck out, so that no later search reads them again. Offsets are kept."""
     letters = list(text)
     for start, end in spans:
-        letters[start:end] = "~" * (end - start)
+        letters[start:end] = mark * (end - start)
     return "".join(letters)
 
 

@@ -1,4 +1,4 @@
-"""Find dates and times of day in cleaned text."""
+"""Find dates, times of day, durations and zones in cleaned text."""
 
 import re
 from calendar import monthrange
@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from itertools import islice
 
-from dashboard.warrants.cleaning import quote
-from dashboard.warrants.windows import MONTHS, ZONE_LABELS
+from dashboard.warrants.cleaning import blank, quote
+from dashboard.warrants.lengths import NUMBER_WORDS, number_in_words
+from dashboard.warrants.windows import MONTHS, STAND_IN_WEEK, WEEKDAYS, ZONE_LABELS
 from estimators import InputError
 
 _MONTH = rf"(?:{'|'.join(f'{name}|{name[:3]}' for name in MONTHS)}|Sept)(?![a-z])\.?"
@@ -22,17 +23,32 @@ _DATE = re.compile(
     re.IGNORECASE,
 )
 _YEARLESS = re.compile(rf"\b(?:({_MONTH}) (\d\d?)(?:st|nd|rd|th)?|on (0?[1-9]|1[0-2])/(\d\d?))(?![\w:/])", re.I)
+WEEKDAY = re.compile(
+    rf"\b(?:(?:{'|'.join(WEEKDAYS)})s?|(?:mon|tues?|wed|thu(?:rs?)?|fri|sat|sun)\b\.?(?=,?\s[\dA-Z]))", re.I
+)
+_DURATION = re.compile(
+    rf"(?:(?<![\d:.,])(?P<figures>\d{{1,4}}(?:\.\d\d?)?)|(?P<words>{NUMBER_WORDS}|\ban?)(?:\san)?(?:\s\((?P<repeat>\d{{1,4}})\))?)"
+    r"[\s-]?(?P<unit>min(?:ute)?|h(?:ou)?r|day|week)s?\b(?:,?\s(?:and\s)?(?P<minutes>\d\d?)\smin(?:ute)?s?\b(?!\s(?:bef|aft|pri)))?",
+    re.IGNORECASE,
+)
+_MINUTES_IN = {"m": 1, "h": 60, "d": 1440, "w": 10_080}
 _REGION_NAMES = {"eastern": "E", "central": "C", "mountain": "M", "pacific": "P", "alaska": "AK"}
 ZONE = (
-    r"(?:(?:UTC|GMT)\s?[-+]\s?(?:1[0-4]|0?\d)(?::?[034][05])?(?![\d:]|\s?(?:hours|hrs|[ap]\.?m\b|UTC|GMT))"
+    r"(?:(?:UTC|GMT)\s?(?:minus|plus|[-+](?=\s?\d\d?\s?h))\s?(?:1[0-4]|0?\d)(?::[034][05])?(?!\d)(?:\s?(?:hours?|hrs?)\b)?"
+    r"|(?:UTC|GMT)\s?[-+]\s?(?:1[0-4]|0?\d)(?::?[034][05])?(?![\d:]|\s?(?:hours|hrs|[ap]\.?m\b|UTC|GMT))"
     rf"|(?:{'|'.join(ZONE_LABELS)})\b|(?:{'|'.join(_REGION_NAMES)})"
     r"(?:\s(?:standard|daylight)(?:\ssavings?)?(?:\stime)?|\stime|(?=[).,;]|$))"
-    r"|coordinated\suniversal\stime|universal\stime|greenwich\smean\stime|zulu\b)"
+    r"|coordinated\suniversal\stime|universal\s(?:coordinated\stime|time(?:\scoordinated)?)|hawaii(?:an|-aleutian)?\s(?:standard\s)?time|greenwich\smean\stime|zulu\b)"
 )
 _HALF = r"[ap]\.?\s?m\b\.?"
 _HOURS = r"\s?(?:hours|hrs?\b\.?|h\b)"
 _THEN = r"\s?(?:-|to|and|until|through)\s?"
 _MILITARY = r"(?:[01]\d|2[0-4])[0-5]\d"
+_STATED_ZONE = re.compile(
+    rf"(?:\btimes\b[^.\n]{{0,40}}?|\btime\s?zone\W{{1,3}}(?:is\s)?|\btime\s\()\b(?P<stated>{ZONE})(?:\s?\({ZONE}\))?"
+    rf"|\b(?=(?-i:[A-Z]{{3}})|\w+\s(?:standard|daylight|time|universal))(?P<alone>{ZONE})(?:\s?\({ZONE}\))?",
+    re.IGNORECASE | re.MULTILINE,
+)
 _CLOCK = re.compile(
     r"(?:(?<=T)(?P<stamp>\d\d:\d\d(?::\d\d)?)(?:\.\d+)?(?P<offset>[-+](?:0\d|1[0-4]):?[034][05](?![\d:]))?"
     r"|(?<![\d:/#§$])(?<!\d\.)(?:"
@@ -42,7 +58,7 @@ _CLOCK = re.compile(
     rf"|(?P<military>{_MILITARY})(?:{_HOURS}|(?=\s?{ZONE}|Z\b))"
     rf"|(?P<bare>{_MILITARY})(?![\d-]{{6}}|\d)"
     rf"|(?P<hour>\d{{1,2}})(?={_THEN}\d{{1,2}}(?::\d\d)?\s?{_HALF})"
-    rf"))(?:(?P<z>(?-i:Z)\b)|,?\s?\(?(?P<zone>{ZONE})\)?(?:\s?\({ZONE}\))?)?",
+    rf"))(?:(?P<z>(?-i:Z)\b)|,?\s?\(?(?P<zone>{ZONE})\)?(?:\s?\({ZONE}\)|(?:\s?/\s?|,\s){ZONE})?)?",
     re.IGNORECASE | re.MULTILINE,
 )
 
@@ -56,6 +72,8 @@ class Days:
     dates: tuple[date, ...]
     ranged: bool = False
     day_first: bool = False
+    stand_in: bool = False
+    """Whether only the day of the week is written."""
 
 
 @dataclass(frozen=True)
@@ -67,6 +85,13 @@ class Clock:
     since_midnight: timedelta
     form: str
     zone: str
+
+
+@dataclass(frozen=True)
+class Duration:
+    start: int
+    end: int
+    length: timedelta
 
 
 def find_days(text: str) -> list[Days]:
@@ -82,6 +107,42 @@ def find_days(text: str) -> list[Days]:
             if not (match["figures"] and "/" not in match["figures"]):  # That may be a file's number.
                 raise InputError(f"{quote(match[0])} is not a date in the calendar. Check its day and month.") from None
     return sorted(found + _without_year(text, found), key=lambda days: days.start)
+
+
+def find_weekdays(text: str) -> list[Days]:
+    """Days of the week, each on a stand-in date no earlier than the one before."""
+    found: list[Days] = []
+    for match in islice(WEEKDAY.finditer(text), 200):
+        day = STAND_IN_WEEK[weekday_number(match[0])]
+        late = bool(found) and day < found[-1].dates[0]
+        found.append(Days(*match.span(), (day + timedelta(weeks=late),), stand_in=True))
+    return found
+
+
+def weekday_number(name: str) -> int:
+    return [day[:3].lower() for day in WEEKDAYS].index(name[:3].lower())
+
+
+def find_durations(text: str) -> list[Duration]:
+    """Lengths of time. `text` has times of day struck out, as “1620 hours” is not one."""
+    found = []
+    for match in islice(_DURATION.finditer(text), 500):
+        number = float(match["figures"]) if match["figures"] else number_in_words(match["words"])
+        if number == float(match["repeat"] or number):
+            minutes = number * _MINUTES_IN[match["unit"][0].lower()] + int(match["minutes"] or 0)
+            found.append(Duration(*match.span(), timedelta(minutes=min(minutes, 1e6))))
+    return found
+
+
+def stated_zone(text: str) -> tuple[str, list[tuple[int, int]]]:
+    """The zone that stands apart from any time, as in “All times are Central”, if there is just one, and where."""
+    matches = list(_STATED_ZONE.finditer(blank(text, [(clock.start, clock.end) for clock in find_clocks(text)])))
+    zones = {zone_label(match["stated"] or match["alone"]) for match in matches}
+    return (
+        (zones.pop(), [(match.start(match.lastgroup or 0), match.end()) for match in matches])
+        if len(zones) == 1
+        else ("", [])
+    )
 
 
 def _without_year(text: str, dated: list[Days]) -> list[Days]:
@@ -109,7 +170,8 @@ def find_clocks(text: str) -> list[Clock]:
         written = next(filter(None, match.group("stamp", "twelve", "colon", "military", "bare", "hour")))
         hour, minute, second = [*_numbers(re.sub(r"(?<=\d)(?=(?:\d\d)+$)", ":", written)), 0, 0][:3]
         afternoon = bool(match["half"]) and match["half"][0] in "pP"
-        if minute > 59 or second > 59 or (hour, minute) > (24, 0) or (match["half"] and hour > 12 and not afternoon):
+        wrong_half = match["half"] and (hour == 0 if afternoon else hour > 12)
+        if minute > 59 or second > 59 or (hour, minute) > (24, 0) or wrong_half:
             if match["half"] or match["hours"]:
                 raise InputError(f"{quote(match[0])} is not a time of day. Check its digits.")
             continue
@@ -134,11 +196,12 @@ def zone_label(written: str) -> str:
     words = written.lower().split()
     if not words or written.upper() in ZONE_LABELS:
         return written.upper()
+    written = re.sub(r"\s?h[a-z]*$", "", written.lower().replace("minus", "-").replace("plus", "+"))
     if offset := re.search(r"([-+])\s?(\d\d?)(?::?(\d\d))?$", re.sub(r"(\d)(\d\d)$", r"\1:\2", written)):
         return f"UTC{offset[1]}{int(offset[2]):02}:{offset[3] or '00'}"
     if words[0] in _REGION_NAMES:
         return _REGION_NAMES[words[0]] + ("ST" if "standard" in words else "DT" if "daylight" in words else "T")
-    return "UTC"
+    return "HST" if words[0].startswith("hawaii") else "UTC"
 
 
 def _numbers(text: str) -> list[int]:

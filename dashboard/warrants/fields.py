@@ -2,21 +2,24 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 import shapely
 
 from dashboard.notices import Notice
-from dashboard.units import METRES_PER_UNIT
-from dashboard.warrants.areas import polygon_area
+from dashboard.units import FOOT_M, METRES_PER_UNIT
+from dashboard.warrants.areas import holes_of, naming, outer_of, polygon_area, without
 from dashboard.warrants.cleaning import plain_signs, quote
+from dashboard.warrants.clocks import stated_zone
 from dashboard.warrants.lengths import parse_distance
 from dashboard.warrants.limits import box_corners
 from dashboard.warrants.model import Area, TimeWindow
-from dashboard.warrants.times import parse_windows, stated_zone
+from dashboard.warrants.positions import parse_positions
+from dashboard.warrants.times import parse_windows
 from dashboard.warrants.windows import describe_windows
 from estimators import InputError
-from estimators.fences import Fence, PolygonFence, Position, ShapedFence
+from estimators.fences import Fence, HoledFence, PolygonFence, Position, ShapedFence
 from estimators.shapes import CIRCLE, RegularPolygon, Sector, Shape
 
 SHAPES = ("circle", "sector", "regular polygon", "polygon")
@@ -32,6 +35,7 @@ _SYNONYMS = {
     "unit": "units?|radius units?",
     "angle": "angle(?: deg| degrees)?",
     "sides": "sides",
+    "excluded": "excluded(?: ground| areas?)?|exclusions?",
     "corner order": "corner order",
     "bearing": "(?:bearing|azimuth)(?: deg| degrees)?",
     "windows": "(?:time )?(?:windows?|periods?|range|frame)|times?|date (?:and )?time",
@@ -69,7 +73,8 @@ def exact(value: float, decimals: int = 0) -> str:
 
 
 def shape_name(fence: Fence) -> str:
-    """One of SHAPES."""
+    """One of SHAPES, for the outer edge."""
+    fence = outer_of(fence)
     if isinstance(fence, PolygonFence):
         return "polygon"
     return "regular polygon" if isinstance(fence.shape, RegularPolygon) else fence.shape.kind
@@ -77,20 +82,58 @@ def shape_name(fence: Fence) -> str:
 
 def shape_figures(fence: Fence) -> dict[str, float]:
     """The radius, angle, sides and bearing, as far as the fence has them."""
+    fence = outer_of(fence)
     if isinstance(fence, PolygonFence):
         return {}
     names = ("angle_deg", "sides", "bearing_deg")
     return {"radius_m": fence.radius_m} | {n: getattr(fence.shape, n) for n in names if hasattr(fence.shape, n)}
 
 
+def positions_of(fence: Fence) -> tuple[Position, ...]:
+    """The outer edge's corners, or its center."""
+    fence = outer_of(fence)
+    return fence.corners if isinstance(fence, PolygonFence) else (fence.centre,)
+
+
+def write_positions(fence: Fence) -> str:
+    return "; ".join(f"{exact(lat, 4)}, {exact(lon, 4)}" for lat, lon in positions_of(fence))
+
+
+def write_radius(metres: float) -> str:
+    """Whichever unit gives the radius exactly in fewer figures."""
+    options = [f"{exact(metres)} m"]
+    for unit, size in (("ft", FOOT_M), ("yd", 3 * FOOT_M)):
+        if (number := round(metres / size, 2)) * size == metres:
+            options.append(f"{exact(number)} {unit}")
+    return min(options, key=lambda option: ("." in option, len(option)))
+
+
+def write_holes(fence: Fence) -> str:
+    """Excluded ground as one field, such as "40.6719, -73.9628 radius 40 m", with a bar between its pieces."""
+    pieces = []
+    for hole in holes_of(fence):
+        figures = (
+            f" {key.partition('_')[0]} {write_radius(value) if key == 'radius_m' else exact(value)}"
+            for key, value in shape_figures(hole).items()
+        )
+        pieces.append(write_positions(hole) + "".join(figures))
+    return " | ".join(pieces)
+
+
 def properties(area: Area) -> dict[str, str | float]:
     """All that a GIS file says of an area besides its outline."""
-    fence = area.fence
-    centre: dict[str, float] = {"latitude": fence.lat, "longitude": fence.lon} if isinstance(fence, ShapedFence) else {}
-    # GIS formats want rings anticlockwise, so a clockwise list of corners is noted in order to be restored.
-    order: dict[str, str] = {"corner_order": "clockwise"} if not centre and not is_anticlockwise(fence.ring()) else {}
-    figures: dict[str, str | float] = {**centre, **shape_figures(fence), **order}
-    return {"name": area.name, "shape": shape_name(fence), **figures, "time_windows": describe_windows(area.windows)}
+    outer = outer_of(area.fence)
+    figures: dict[str, str | float] = {}
+    if isinstance(outer, ShapedFence):
+        figures |= {"latitude": outer.lat, "longitude": outer.lon, **shape_figures(outer)}
+    elif isinstance(area.fence, HoledFence):
+        figures["coordinates"] = write_positions(outer)
+    elif not is_anticlockwise(outer.corners):
+        # GIS formats want rings anticlockwise, so a clockwise list of corners is noted in order to be restored.
+        figures["corner_order"] = "clockwise"
+    if holes := write_holes(area.fence):
+        figures["excluded"] = holes
+    return {"name": area.name, "shape": shape_name(outer), **figures, "time_windows": describe_windows(area.windows)}
 
 
 def unwrapped(ring: Sequence[Position]) -> list[tuple[float, float]]:
@@ -117,7 +160,7 @@ def read_windows(fields: Mapping[str, str]) -> tuple[tuple[TimeWindow, ...], lis
     date, start, end_date, end = (fields.get(key, "") for key in ("date", "start", "end date", "end"))
     text = f"{date} {start} to {end_date} {end}" if start or end else f"{date} {fields.get('windows', '')}"
     try:
-        return parse_windows(text, stated_zone(f"time zone: {fields.get('time zone', '')}"))
+        return parse_windows(text, stated_zone(f"time zone: {fields.get('time zone', '')}")[0])
     except InputError:
         # Other tools stamp a point with the moment it was made, which is no window and no reason to refuse.
         if "shape" in fields or (start and end):
@@ -138,7 +181,20 @@ def read_shape(fields: Mapping[str, str]) -> Shape:
 
 
 def build_area(name: str, positions: Sequence[Position], fields: Mapping[str, str]) -> tuple[Area, list[Notice]]:
-    """A shape round one position, or a polygon through several."""
+    """A shape round one position, or a polygon through several, less any ground that is excluded."""
+    area, notices = _whole_area(name, positions, fields)
+    holes = []
+    for piece in filter(str.strip, fields.get("excluded", "").split("|")):
+        places, *rest = re.split(r"\b(radius|diameter|angle|sides|bearing)\b:?", piece.lower(), maxsplit=4)
+        figures = {key: value.strip(" ,") for key, value in zip(rest[::2], rest[1::2], strict=True)}
+        with naming("The excluded ground"):
+            hole, said = _whole_area(f"{name}'s excluded ground", parse_positions(piece[: len(places)]), figures)
+        holes.append(hole.fence)
+        notices += said
+    return replace(area, fence=without(area.fence, holes)), notices
+
+
+def _whole_area(name: str, positions: Sequence[Position], fields: Mapping[str, str]) -> tuple[Area, list[Notice]]:
     windows, notices = read_windows(fields)
     kind, radius_m = _kind(fields), read_radius(fields)
     if not positions:
@@ -151,7 +207,7 @@ def build_area(name: str, positions: Sequence[Position], fields: Mapping[str, st
         return area, [*notices, *said]
     if len(positions) > 1:
         raise InputError(
-            f"A {kind or 'circle'} has one centre, not {len(positions)}. For corners, the shape is polygon."
+            f"A {kind or 'circle'} has one center, not {len(positions)}. For corners, the shape is polygon."
         )
     if radius_m is None:
         raise InputError("There is no radius. Give one with its unit, such as 150 m, or three or more corners.")

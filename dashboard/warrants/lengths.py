@@ -21,14 +21,16 @@ _TENS = "twenty thirty forty fifty sixty seventy eighty ninety"
 WHOLE_WORDS = {word: n for n, word in enumerate(_ONES.split())} | {w: 20 + 10 * n for n, w in enumerate(_TENS.split())}
 _PARTS = {"half": 2, "third": 3, "quarter": 4, "fourth": 4, "fifth": 5, "eighth": 8, "tenth": 10, "hundredth": 100}
 _WORD = rf"(?:{'|'.join([*WHOLE_WORDS, 'hundred', 'thousand', *(f'{part}s?' for part in _PARTS)])})\b"
-_WORDS = rf"\b(?:{_WORD}|(?<=within\s)a(?=\s(?:mile|kilom)))(?:[\s-](?:and[\s-])?(?:a[\s-]|point\s)?{_WORD}){{0,9}}+"
+NUMBER_WORDS = (
+    rf"\b(?:{_WORD}|(?<=within\s)a(?=\s(?:mile|kilom)))(?:[\s-](?:and[\s-])?(?:a[\s-]|point\s)?{_WORD}){{0,9}}+"
+)
 _FIGURES = (
     r"(?<![\d.,/:])(?:(?:\d{1,3}[ -])?\d{1,2}/\d{1,3}(?:th)?|\d{1,3}(?:,\d{3})++(?:\.\d+)?"
     r"|(?:(?<=of )|(?<=in )|(?<=: )|^)\d{1,2} \d{3}|\d{1,9}(?:\.\d{1,24}|,\d{1,2})?|\.\d{1,9})"
 )
 UNIT = rf"(?:{'|'.join(sorted(METRES_PER_UNIT, key=len, reverse=True))})(?![a-z\d])"
 _LENGTH = re.compile(
-    rf"(?:(?P<words>{_WORDS})(?:\s?\((?P<repeat>{_FIGURES})\))?|\(?(?P<figures>{_FIGURES})\)?(?:\s?\({_WORDS}\))?)"
+    rf"(?:(?P<words>{NUMBER_WORDS})(?:\s?\((?P<repeat>{_FIGURES})\))?|\(?(?P<figures>{_FIGURES})\)?(?:\s?\({NUMBER_WORDS}\))?)"
     rf"(?:[\s-](?:of\s)?an?(?=[\s-](?!m\b)))?\s?-?\s?(?P<unit>{UNIT}|'(?=\s?(?:radius|in\s|diameter|of\b|from|around)))"
     r"(?!\s?(?:per\b|an hour|/[hs]))",
     re.IGNORECASE,
@@ -39,7 +41,7 @@ _UNIT_FIRST = re.compile(
     re.IGNORECASE,
 )
 _WITHOUT_UNIT = re.compile(
-    rf"\b(?:radius|diameter)\s?(?:[:=]|of|is)?\s?(?:approximately\s)?(?:{_FIGURES}|{_WORDS})(?![\d.]*\)?\s?~)"
+    rf"\b(?:radius|diameter)\s?(?:[:=]|of|is)?\s?(?:approximately\s)?(?:{_FIGURES}|{NUMBER_WORDS})(?![\d.]*\)?\s?~)"
     rf"|(?:{_FIGURES})[ -](?:radius|diameter)\b(?!\s?(?:[:=]|of|is)?\s?~)"
     rf"|\bwithin\s(?:{_FIGURES})(?:\s(?:blocks?|nautical\smiles?))?\sof\s[^.\d]{{0,40}}~",
     re.IGNORECASE,
@@ -71,7 +73,9 @@ _REACH_AFTER = re.compile(r"[.)]?\s(?:around|surrounding|in (?:all|every|any) di
 _LISTED = re.compile(r",?\s(?:and\s)?")
 _SPLIT_NUMBER = re.compile(r"\b(?:(?:of|within)\s\d{1,3}[.,]?\s|\d*[lIO]+)\d\Z")
 _RESTATED = re.compile(
-    r"\.?(?: radius| in diameter)?,?\s?(?:\(|\[|/|or\s)(?:or\s)?(?:about|approximately|approx\.|roughly|≈)?\s?", re.I
+    r"\.?(?: radius| in diameter)?,?\s?(?:\(|\[|/|or\s)(?:or\s)?"
+    r"(?:about|approximately|approx\.|roughly|exactly|≈|~)?\s?",
+    re.I,
 )
 
 
@@ -108,7 +112,8 @@ def find_lengths(text: str) -> list[Length]:
                     f"{quote(text[lengths[-1].start : length.end])} gives two different lengths. Keep one."
                 )
             role = length.role if lengths[-1].role == "unlabelled" else lengths[-1].role
-            lengths[-1] = replace(lengths[-1], end=length.end, role=role)
+            metres = length.metres if "exactly" in text[lengths[-1].end : length.start] else lengths[-1].metres
+            lengths[-1] = replace(lengths[-1], end=length.end, role=role, metres=metres)
         else:
             lengths.append(length)
     for match in _matches(_UNIT_FIRST, text):
@@ -182,7 +187,7 @@ def _role(text: str, length: Length) -> Role:
 
 def _metres(match: re.Match[str]) -> float:
     groups = match.groupdict()
-    number = _from_words(groups["words"]) if groups.get("words") else _from_figures(groups["figures"])
+    number = number_in_words(groups["words"]) if groups.get("words") else _from_figures(groups["figures"])
     if groups.get("repeat") and not math.isclose(number, _from_figures(groups["repeat"]), rel_tol=0.011):
         raise InputError(f"In {quote(match[0])} the words and the figures disagree. Keep the one that is meant.")
     return number * METRES_PER_UNIT["ft" if match["unit"] == "'" else match["unit"].lower()]
@@ -196,13 +201,13 @@ def _from_figures(figures: str) -> float:
     return float(re.sub(r"[, ](?=\d{3})", "", figures).replace(",", "."))
 
 
-def _from_words(phrase: str) -> float:
+def number_in_words(phrase: str) -> float:
     """The value of a number in words.
 
-    >>> _from_words("one hundred and fifty"), _from_words("one and a half"), _from_words("three-quarters")
+    >>> number_in_words("one hundred and fifty"), number_in_words("one and a half"), number_in_words("three-quarters")
     (150.0, 1.5, 0.75)
     """
-    words = re.split(r"[\s-]", re.sub("^a$", "one", phrase.lower()))
+    words = re.split(r"[\s-]", re.sub("^an?$", "one", phrase.lower()))
     if "point" in words:
         cut = words.index("point")
         digits = "".join(str(WHOLE_WORDS.get(word, "")) for word in words[cut + 1 :])

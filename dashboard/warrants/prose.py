@@ -8,14 +8,15 @@ from dashboard.notices import Notice
 from dashboard.units import format_length
 from dashboard.warrants.areas import check_count, finish, naming, polygon_area, tidy_name
 from dashboard.warrants.cleaning import blank, clean, quote
-from dashboard.warrants.clocks import find_days
+from dashboard.warrants.clocks import find_days, stated_zone
+from dashboard.warrants.ledger import Ledger
 from dashboard.warrants.lengths import Length, find_lengths, require_units
 from dashboard.warrants.limits import Box, box_corners, check_leftovers, find_boxes
 from dashboard.warrants.model import Area, TimeWindow, Warrant
 from dashboard.warrants.outlines import Run, assign_radii, check_polygon, find_runs, is_box, read_shape
 from dashboard.warrants.positions import Found, find_positions
 from dashboard.warrants.sections import Section, find_sections, same_area_as
-from dashboard.warrants.times import Timed, find_windows, stated_zone
+from dashboard.warrants.times import Timed, find_windows
 from estimators import InputError
 from estimators.fences import Position, ShapedFence
 
@@ -95,7 +96,7 @@ def _find_places(text: str, notices: list[Notice]) -> tuple[list[Found | Box], s
 def _gather(text: str, places: list[Found | Box], lengths: list[Length], notices: list[Notice]) -> dict[str, _Part]:
     """What each heading holds, by its number or letter. Under "" is what stands outside every heading."""
     sections = _sections(text, places, lengths)
-    zone = stated_zone(text)
+    zone = stated_zone(text)[0]
     parts = {"": _Part()}
     dates: tuple[date, ...] = ()
     last_date = dates
@@ -104,7 +105,12 @@ def _gather(text: str, places: list[Found | Box], lengths: list[Length], notices
         inside = [place for place in places if section.start <= place.start < section.end]
         own = [length for length in lengths if section.start <= length.start < section.end]
         same_day = re.search(r"\bsame\s(?:date|day)\b", words, re.IGNORECASE)
-        found, said = find_windows(words, last_date if same_day and last_date else dates, zone)
+        ledger = Ledger(words)
+        whole_days = bool(section.keys) or len(sections) == 1
+        found = find_windows(
+            ledger, words, dates=last_date if same_day and last_date else dates, zone=zone, whole_days=whole_days
+        )
+        said = ledger.notices + ([] if found else [n for n in ledger.leftovers() if n.code == "unread_time"])
         last_date = (found[-1].window.start.date(),) if found else last_date
         if not section.keys and (days := find_days(words)):
             dates = days[-1].dates

@@ -3,16 +3,24 @@
 from collections.abc import Iterable, Mapping
 
 from dashboard.notices import Notice
-from dashboard.units import FOOT_M
 from dashboard.warrants.areas import check_count, finish, naming, tidy_name
-from dashboard.warrants.fields import build_area, exact, known_fields, shape_figures, shape_name
+from dashboard.warrants.fields import (
+    build_area,
+    exact,
+    known_fields,
+    shape_figures,
+    shape_name,
+    write_holes,
+    write_positions,
+    write_radius,
+)
 from dashboard.warrants.model import MAX_CHARACTERS, Area, Warrant
 from dashboard.warrants.positions import parse_positions
 from dashboard.warrants.windows import describe_windows
 from estimators import InputError
-from estimators.fences import PolygonFence, Position
+from estimators.fences import Position
 
-COLUMNS = ("Name", "Shape", "Coordinates", "Radius", "Angle", "Sides", "Bearing", "Time windows")
+COLUMNS = ("Name", "Shape", "Coordinates", "Radius", "Angle", "Sides", "Bearing", "Excluded", "Time windows")
 
 
 def to_rows(warrant: Warrant) -> list[dict[str, str]]:
@@ -44,21 +52,12 @@ def from_rows(rows: Iterable[Mapping[str, object]], *, near: Position | None = N
 
 def _cells(area: Area) -> list[str]:
     fence, figures = area.fence, shape_figures(area.fence)
-    positions = fence.corners if isinstance(fence, PolygonFence) else (fence.centre,)
     return [
         area.name,
         shape_name(fence),
-        "; ".join(f"{exact(lat, 4)}, {exact(lon, 4)}" for lat, lon in positions),
-        _radius(figures["radius_m"]) if figures else "",
+        write_positions(fence),
+        write_radius(figures["radius_m"]) if figures else "",
         *(exact(figures[key]) if key in figures else "" for key in ("angle_deg", "sides", "bearing_deg")),
+        write_holes(fence),
         describe_windows(area.windows),
     ]
-
-
-def _radius(metres: float) -> str:
-    """Whichever unit gives the radius exactly in fewer figures."""
-    options = [f"{exact(metres)} m"]
-    for unit, size in (("ft", FOOT_M), ("yd", 3 * FOOT_M)):
-        if (number := round(metres / size, 2)) * size == metres:
-            options.append(f"{exact(number)} {unit}")
-    return min(options, key=lambda option: ("." in option, len(option)))

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 from dashboard.notices import Notice
@@ -13,6 +13,9 @@ MONTHS = (
     *("January", "February", "March", "April", "May", "June"),
     *("July", "August", "September", "October", "November", "December"),
 )
+WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+STAND_IN_WEEK = tuple(date(2024, 10, 21 + day) for day in range(7))
+"""Monday to Sunday, for a window with no date. It has no holiday and no change of clocks."""
 _REGIONS = {"E": -5, "C": -6, "M": -7, "P": -8, "AK": -9}
 _OFFSET_HOURS = {
     **{f"{region}ST": hours for region, hours in _REGIONS.items()},
@@ -51,8 +54,9 @@ def describe_window(window: TimeWindow) -> str:
     >>> describe_window(TimeWindow(datetime(2026, 5, 20, 16, 20), datetime(2026, 5, 20, 17, 20), "EDT"))
     'May 20, 2026, 4:20 p.m. to 5:20 p.m. EDT'
     """
-    last_day = "" if window.end.date() == window.start.date() else f"{_day(window.end)}, "
-    return f"{_day(window.start)}, {_clock(window.start)} to {last_day}{_clock(window.end)} {window.zone}".strip()
+    first, last = (_day(moment, window) for moment in (window.start, window.end))
+    last = "" if window.end.date() == window.start.date() else last
+    return f"{first}{_clock(window.start)} to {last}{_clock(window.end)} {window.zone}".strip()
 
 
 def describe_windows(windows: Iterable[TimeWindow]) -> str:
@@ -71,7 +75,7 @@ def utc_offset(zone: str, clock: datetime) -> timedelta:
 def zone_notices(area: Area) -> list[Notice]:
     """Warn of a US label that does not fit the date, and of a window in which the clocks change."""
     notices = []
-    for window in area.windows:
+    for window in (window for window in area.windows if window.known == "date"):
         zone, season = window.zone, {_is_daylight(window.start), _is_daylight(window.end)}
         place = f"{area.name}: {describe_window(window)}"
         if len(season) == 2 and (not zone or zone[:-1] in _REGIONS):
@@ -80,7 +84,7 @@ def zone_notices(area: Area) -> list[Notice]:
         elif zone[:-2] in _REGIONS and season == {zone.endswith("ST")} and not _keeps_standard(zone, area.fence.centre):
             label, in_force = ("standard", "daylight") if zone.endswith("ST") else ("daylight", "standard")
             message = (
-                f"{place} is labelled {label} time, but {in_force} time was in force on that date. "
+                f"{place} is labeled {label} time, but {in_force} time was in force on that date. "
                 "Taken literally, the window is an hour away from those times on local clocks."
             )
             notices.append(Notice("time_zone", message))
@@ -98,8 +102,10 @@ def _keeps_standard(zone: str, site: Position) -> bool:
     return zone == "MST" and 31.3 < lat < 37 and -114.8 < lon < -109.05 and not (lat > 35.1 and lon > -111.6)
 
 
-def _day(moment: datetime) -> str:
-    return f"{MONTHS[moment.month - 1]} {moment.day}, {moment.year}"
+def _day(moment: datetime, window: TimeWindow) -> str:
+    if window.known == "date":
+        return f"{MONTHS[moment.month - 1]} {moment.day}, {moment.year}, "
+    return f"{WEEKDAYS[moment.weekday()]}, " if window.known == "day" else ""
 
 
 def _clock(moment: datetime) -> str:

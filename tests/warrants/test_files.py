@@ -151,8 +151,13 @@ def test_no_cell_is_a_formula():
 
 
 def test_wording_gives_rounded_figures_exactly():
-    assert "a radius of 57.6 metres of latitude 40.627000, longitude -74.108000." in as_wording([CIRCLE])
-    assert "a radius of 189 feet of" in as_wording([Area("Bank", ShapedFence(*SITE, 189 * 0.3048))], "feet")
+    assert "a radius of 57.6 meters (about 188.9 feet) of latitude 40.627000, longitude -74.108000." in as_wording(
+        [CIRCLE]
+    )
+    assert "a radius of 189 feet (about 57.6 meters) of" in as_wording(
+        [Area("Bank", ShapedFence(*SITE, 189 * 0.3048))], "feet"
+    )
+    assert "a radius of 188.9 feet (exactly 57.6 meters) of" in as_wording([CIRCLE], "feet")
 
 
 @pytest.mark.parametrize(

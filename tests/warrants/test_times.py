@@ -2,7 +2,7 @@ from datetime import datetime
 
 import pytest
 
-from dashboard.warrants import TimeWindow, read_text, total_minutes
+from dashboard.warrants import TimeWindow, describe_window, parse_when, read_text, total_minutes
 from estimators import InputError
 from tests.warrants.summaries import codes, times
 
@@ -61,9 +61,24 @@ NIGHT = "26-05-20 23:30 21 00:15"
         ("20/05/2026 16:20-17:20", [HOUR], ["assumed_time"]),
         ("May 20, 2026, 4:20 to 5:20", ["26-05-20 04:20 20 05:20"], ["assumed_time"]),
         ("May 20, 2026, 5:20 p.m. to 4:20 p.m.", ["26-05-20 17:20 21 16:20"], ["assumed_time"]),
-        ("from 4:20 p.m. to 5:20 p.m.", [], ["unread_time"]),
+        ("from 4:20 p.m. to 5:20 p.m.", ["24-10-23 16:20 23 17:20"], ["no_date"]),
         ("on May 20, 2026 at about 4:50 p.m.", [], ["unread_time"]),
-        ("May 20, 2026 through May 22, 2026", [], ["unread_time"]),
+        ("May 20, 2026 through May 22, 2026", ["26-05-20 00:00 23 00:00"], ["assumed_time"]),
+        ("between May 20, 2026 and May 22, 2026, inclusive", ["26-05-20 00:00 23 00:00"], []),
+        ("on May 20, 2026 at 4:50 p.m., plus or minus thirty (30) minutes", [HOUR], []),
+        ("from 10 minutes before to 50 minutes after 4:30 p.m. on May 20, 2026", [HOUR], []),
+        ("the one-hour period ending at 5:20 p.m. on May 20, 2026", [HOUR], []),
+        ("May 20, 2026, beginning at 1620 hours, for 60 minutes", [HOUR], []),
+        ("May 20, 2026, 4:30 to 5:10 p.m., and for 10 minutes before and after that period", [HOUR], []),
+        ("May 20, 2026, 4:20 to 5:20 p.m. (one hour)", [HOUR], []),
+        ("May 20, 2026, 4:20 p.m. EDT (20:20 UTC) to 5:20 p.m. EDT (21:20 UTC)", [f"{HOUR} EDT"], []),
+        ("May 20, 2026, 1620 hours (4:20 p.m.) to 1720 hours (5:20 p.m.)", [HOUR], []),
+        ("May 20, 2026, 4:20 to 5:20 p.m. EDT, that is, 20:20 to 21:20 UTC", [f"{HOUR} EDT"], []),
+        ("May 20, 2026, 4:20 to 5:20 p.m. EDT (21:20 to 22:20 UTC)", [f"{HOUR} EDT"], ["unread_time"]),
+        ("4:20 to 5:20 p.m. on May 20, 2026 (Eastern Daylight Time)", [f"{HOUR} EDT"], []),
+        ("May 20, 2026, 16:20 to 17:20 (UTC minus 4 hours)", [f"{HOUR} UTC-04:00"], []),
+        ("Tuesday, May 20, 2026, 4:20 to 5:20 p.m.", [HOUR], ["weekday_disagrees"]),
+        ("4:20 to 5:20 p.m. each day from May 20 to May 21, 2026", [HOUR, "26-05-21 16:20 21 17:20"], []),
         ("May 20, 2026, 4:20 to 5:20 p.m. PST", [f"{HOUR} PST"], ["time_zone"]),
         ("January 20, 2026, 4:20 to 5:20 p.m. EDT", ["26-01-20 16:20 20 17:20 EDT"], ["time_zone"]),
         ("January 20, 2026, 4:20 to 5:20 p.m. EST", ["26-01-20 16:20 20 17:20 EST"], []),
@@ -117,6 +132,52 @@ def test_arizona_keeps_standard_time():
 def test_impossible_times_are_refused(text, cause):
     with pytest.raises(InputError, match=cause):
         read_text(f"{A} {text}")
+
+
+@pytest.mark.parametrize(
+    ("typed", "words", "known", "minutes"),
+    [
+        ("2026-03-10 16:20 to 17:20", "March 10, 2026, 4:20 p.m. to 5:20 p.m.", "date", 60),
+        ("2026-03-10 23:30 to 00:15", "March 10, 2026, 11:30 p.m. to March 11, 2026, 12:15 a.m.", "date", 45),
+        ("2026-03-10 20:20 to 21:20 UTC", "March 10, 2026, 8:20 p.m. to 9:20 p.m. UTC", "date", 60),
+        (
+            "2026-03-10 00:00 to 2026-03-17 00:00",
+            "March 10, 2026, 12:00 a.m. to March 17, 2026, 12:00 a.m.",
+            "date",
+            10_080,
+        ),
+        ("2026-03-10 to 2026-03-16", "March 10, 2026, 12:00 a.m. to March 17, 2026, 12:00 a.m.", "date", 10_080),
+        ("tuesday 4-5pm", "Tuesday, 4:00 p.m. to 5:00 p.m.", "day", 60),
+        ("Sun 22:00 to 02:00", "Sunday, 10:00 p.m. to Monday, 2:00 a.m.", "day", 240),
+        ("Saturday", "Saturday, 12:00 a.m. to Sunday, 12:00 a.m.", "day", 1440),
+        ("Monday 9 am to Monday 9 am", "Monday, 9:00 a.m. to Monday, 9:00 a.m.", "day", 10_080),
+        ("16:20 to 17:20", "4:20 p.m. to 5:20 p.m.", "hours", 60),
+        ("1620-1720", "4:20 p.m. to 5:20 p.m.", "hours", 60),
+        ("weekday 11 pm to 1 am", "11:00 p.m. to 1:00 a.m.", "hours", 120),
+        ("00:00 to 24:00", "12:00 a.m. to 12:00 a.m.", "hours", 1440),
+    ],
+)
+def test_a_typed_window_reads_back(typed, words, known, minutes):
+    (window,) = parse_when(typed)
+    assert (describe_window(window), window.known, window.minutes) == (words, known, minutes)
+    assert parse_when(words) == (window,)
+
+
+@pytest.mark.parametrize(
+    "typed",
+    [
+        "",
+        "tonight",
+        "16:20",
+        "2026-03-10 16:20",
+        "March 10 16:20 to 17:20",
+        "Monday 2026-03-10 16:20 to 17:20",
+        "weekend 4-5pm",
+    ],
+)
+def test_a_typed_window_is_used_whole_or_refused(typed):
+    with pytest.raises(InputError, match=r"not a time window|was a Tuesday"):
+        parse_when(typed)
 
 
 def test_overlaps_are_counted_once():

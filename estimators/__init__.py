@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from estimators.errors import InputError
     from estimators.expansion import Expansion, Scatter, random_perimeters, selective_expansion
-    from estimators.fences import PolygonFence, ShapedFence, ground_within
+    from estimators.fences import HoledFence, PolygonFence, ShapedFence, ground_within
     from estimators.layers import AreaLayer, GridLayer, Layer, PointLayer
     from estimators.radii import focal_radius, lambda_radius, window_radius
     from estimators.risk import PrivacyLimit, chance_over_k, count_interval, window_chance_over_k
     from estimators.shapes import Circle, RegularPolygon, Sector, Shape
+    from estimators.spread import Spread, confident_radius, count_spread
     from estimators.study import StudyArea, study_area
 
 __all__ = [
@@ -21,6 +22,7 @@ __all__ = [
     "Circle",
     "Expansion",
     "GridLayer",
+    "HoledFence",
     "InputError",
     "Layer",
     "PointLayer",
@@ -31,9 +33,12 @@ __all__ = [
     "Sector",
     "Shape",
     "ShapedFence",
+    "Spread",
     "StudyArea",
     "chance_over_k",
+    "confident_radius",
     "count_interval",
+    "count_spread",
     "focal_radius",
     "ground_within",
     "lambda_radius",
@@ -45,7 +50,7 @@ __all__ = [
 ]
 
 # Cheapest first. A name is imported when first used, so that a server can start while the compiler loads.
-_MODULES = ("errors", "shapes", "fences", "risk", "layers", "radii", "study", "expansion")
+_MODULES = ("errors", "shapes", "fences", "risk", "layers", "radii", "spread", "study", "expansion")
 
 if not TYPE_CHECKING:
 

@@ -138,6 +138,8 @@ class HoledFence:
 
 
 Fence = ShapedFence | PolygonFence | HoledFence
+Ground = Fence | Sequence[Fence] | shapely.Geometry
+"""A fence, several together, or a Shapely polygon in degrees."""
 
 
 def check_position(lat: float, lon: float) -> None:
@@ -165,6 +167,11 @@ def flatten(fence: Fence, frame: Frame) -> Any:
 def ground_within(fences: Sequence[Fence], margin_m: float = 0.0) -> Any:
     """All ground inside any of the fences or within a margin of one, as a geometry in degrees."""
     require_number(margin_m, "The margin in metres", 0, MAX_RADIUS_M)
+    if not len(fences):
+        raise InputError("Give at least one fence.")
+    if len(fences) == 1 and isinstance(fences[0], PolygonFence) and not margin_m:
+        # A trip to the plane and back moves corners by up to a millimeter, off the blocks that they may trace.
+        return shapely.Polygon(np.array(fences[0].corners)[:, ::-1])
     frame = Frame.around(*as_sites(*np.array([fence.centre for fence in fences]).T))
     flat = shapely.union_all([flatten(fence, frame) for fence in fences])
     return frame.unproject(flat.buffer(margin_m, quad_segs=128) if margin_m else flat)

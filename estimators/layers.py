@@ -1,21 +1,26 @@
 """Population layers. Areas, grids and points all answer the same questions, for many sites at once."""
 
+import copy
 import math
 from abc import ABC, abstractmethod
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from estimators.arrays import Bounds, Flags, Floats
+from estimators.arrays import Flags, Floats, Ints
 from estimators.errors import InputError, require_number
-from estimators.frames import Frame, as_sites, place_on_plane, plane_area_per_m2
-from estimators.shapes import CIRCLE, MAX_RADIUS_M, Shape, straight_pieces
+from estimators.fences import Ground, ShapedFence
+from estimators.frames import Frame, as_sites, plane_area_per_m2
+from estimators.plane import cells_of_points, integrate, on_plane, sides_of, sides_round
+from estimators.plane import mend_polygons as mend_polygons
+from estimators.shapes import CIRCLE, MAX_RADIUS_M, Shape
 from estimators.surfaces import Surface
 from estimators.surfaces.cells import CellSurface
 from estimators.surfaces.dots import DotSurface
-from estimators.surfaces.edges import edge_surfaces
+from estimators.surfaces.edges import Mosaic
+from estimators.surfaces.shares import cell_shares, polygon_shares
 from estimators.surfaces.smoothing import KERNEL_REACH, smooth_points
 
 LayerKind = Literal["areas", "grid", "points"]
@@ -23,6 +28,17 @@ LayerKind = Literal["areas", "grid", "points"]
 MAX_SMOOTHED_CELLS = 16_000_000
 MAX_BANDWIDTH_M = 5_000.0
 HULL_MARGIN_M = 100.0
+_NO_AREA = "Some units have no area. Remove them, or load the layer as points."
+
+
+class Cut(NamedTuple):
+    """The people on some ground, and for each unit that it touches, everyone there and the share inside."""
+
+    people: float
+    unit_people: Floats
+    shares: Floats
+    bounded: bool = True
+    """Whether the units are those that the count came from, and so put hard bounds on it."""
 
 
 class Layer(ABC):
@@ -64,17 +80,29 @@ class Layer(ABC):
 
     def count_in(self, region: Any) -> float:
         """The people in any Shapely polygon or multipolygon, given in degrees."""
-        return _integrate(self.people, self.frame.project(region))
+        return integrate(self.people, self.frame.project(region))
 
     def covered_share_of(self, region: Any) -> float:
         """The share of a polygon's ground on which the population is known."""
         flat = self.frame.project(region)
-        covered = _integrate(self.coverage, flat)
+        covered = integrate(self.coverage, flat)
         return min(covered / flat.area, 1.0) if covered else 0.0
 
     @abstractmethod
     def unit_area_m2(self, lat: ArrayLike, lon: ArrayLike) -> Floats:
         """The ground over which the layer spreads people evenly at each site: a block, a cell or a kernel."""
+
+    def _cut(self, ground: Ground) -> Cut:
+        if isinstance(ground, ShapedFence):
+            placed = self.frame.place(*as_sites(ground.lat, ground.lon))
+            people = self.people.measure(placed, np.array([float(ground.radius_m)]), ground.shape.outline())[0][0]
+            return self._cut_along(sides_round(placed[0], ground), float(people))
+        flat = on_plane(ground, self.frame)
+        return self._cut_along(sides_of(flat), integrate(self.people, flat))
+
+    @abstractmethod
+    def _cut_along(self, sides: Floats, people: float) -> Cut:
+        """The units that a perimeter with these sides on the plane touches."""
 
     def _perimeters(self, lat: ArrayLike, lon: ArrayLike, radius_m: ArrayLike) -> tuple[Floats, Floats]:
         placed = self.frame.place(*as_sites(lat, lon))
@@ -112,9 +140,33 @@ class AreaLayer(Layer):
         area = np.nan_to_num(shapely.area(flat))
         solid = area > 0
         if counts[~solid].any() or not solid.any():
-            raise InputError("Some units have no area. Remove them, or load the layer as points.")
+            raise InputError(_NO_AREA)
         flat, area = flat[solid], area[solid]
-        self.people, self.coverage, self.units = edge_surfaces(flat, counts[solid] / area, np.ones(len(area)), area)
+        self._mosaic, self._solid, self._counts = Mosaic(flat), solid, counts[solid]
+        self.people, self.coverage, self.units = self._mosaic.surfaces(self._counts / area, np.ones(len(area)), area)
+
+    def with_people(self, people: ArrayLike) -> "AreaLayer":
+        """The same polygons with other counts, far sooner than a new layer could be built."""
+        counts = _as_counts(people, len(self._solid))
+        if counts[~self._solid].any():
+            raise InputError(_NO_AREA)
+        layer = copy.copy(self)
+        layer._counts = counts[self._solid]
+        layer.people = self._mosaic.refilled(layer._counts / self._mosaic.outlines.areas)
+        return layer
+
+    def shares_inside(self, ground: Ground) -> tuple[Ints, Floats]:
+        """The polygons that some ground touches, and the share of each that is inside."""
+        if isinstance(ground, ShapedFence):
+            sides = sides_round(self.frame.place(*as_sites(ground.lat, ground.lon))[0], ground)
+        else:
+            sides = sides_of(on_plane(ground, self.frame))
+        touched, shares = polygon_shares(self._mosaic.outlines, sides)
+        return np.flatnonzero(self._solid)[touched], shares
+
+    def _cut_along(self, sides: Floats, people: float) -> Cut:
+        touched, shares = polygon_shares(self._mosaic.outlines, sides)
+        return Cut(people, self._counts[touched], shares)
 
     def unit_area_m2(self, lat: ArrayLike, lon: ArrayLike) -> Floats:
         placed = self.frame.place(*as_sites(lat, lon))
@@ -128,6 +180,7 @@ class GridLayer(Layer):
     """
 
     kind = "grid"
+    people: CellSurface
 
     def __init__(self, people: ArrayLike, transform: Any, crs: Any) -> None:
         cells: Floats = np.ma.filled(np.ma.asarray(people, dtype=float), np.nan)
@@ -140,6 +193,11 @@ class GridLayer(Layer):
 
     def unit_area_m2(self, lat: ArrayLike, lon: ArrayLike) -> Floats:
         return 1 / plane_area_per_m2(self.frame.place(*as_sites(lat, lon)))
+
+    def _cut_along(self, sides: Floats, people: float) -> Cut:
+        running = self.people.running
+        runs = cell_shares(sides, running.shape[0], running.shape[1] - 1)
+        return Cut(people, running[runs.row, runs.stop] - running[runs.row, runs.first], runs.share)
 
 
 class PointLayer(Layer):
@@ -187,7 +245,7 @@ class PointLayer(Layer):
             known = mend_polygons(shapely.intersection(known, self.frame.project(clip)))
         if not shapely.area(known).sum() > 0:
             raise InputError("The coverage encloses no ground.")
-        (self.coverage,) = edge_surfaces(known, np.ones(1))
+        (self.coverage,) = Mosaic(known).surfaces(np.ones(1))
 
     def _smooth(self, x: Floats, y: Floats, counts: Floats) -> None:
         margin = (KERNEL_REACH + 1) * self.bandwidth_m
@@ -205,41 +263,15 @@ class PointLayer(Layer):
     def unit_area_m2(self, lat: ArrayLike, lon: ArrayLike) -> Floats:
         return np.full(len(as_sites(lat, lon)[0]), 4 * math.pi * self.bandwidth_m**2)
 
-
-def mend_polygons(shapes: Any) -> Any:
-    """An array of plane geometries as valid polygons: crossings resolved, stray lines and points dropped."""
-    shapes = np.array(shapes, dtype=object)
-    if not np.isfinite(shapely.get_coordinates(shapes)).all():
-        raise InputError("Some coordinates are not on the Earth. Check the coordinate system.")
-    broken = ~shapely.is_valid(shapes) & ~shapely.is_missing(shapes)
-    shapes[broken] = shapely.make_valid(shapes[broken], method="structure", keep_collapsed=False)
-    for mixed in np.flatnonzero(shapely.get_type_id(shapes) == shapely.GeometryType.GEOMETRYCOLLECTION):
-        parts = shapely.get_parts(shapes[mixed])
-        shapes[mixed] = shapely.union_all(parts[shapely.area(parts) > 0])
-    return shapes
+    def _cut_along(self, sides: Floats, people: float) -> Cut:
+        if not self.bandwidth_m:
+            return Cut(people, np.array([people]), np.ones(1))
+        return Cut(people, *cells_of_points(self.dots, self.frame, sides), bounded=False)
 
 
 def convex_hull(x: Floats, y: Floats) -> Any:
     """The hull of many points, by way of one line through them, which is far cheaper than a multipoint."""
     return shapely.convex_hull(shapely.linestrings(np.append(x, x[0]), np.append(y, y[0])))
-
-
-def _integrate(surface: Surface, flat: Any) -> float:
-    """What a surface holds inside a plane polygon."""
-    if not np.isfinite(flat.bounds).all() or not _overlap(flat.bounds, surface.bounds):
-        return 0.0
-    (flat,) = mend_polygons([flat])
-    if not flat.area:
-        return 0.0
-    # From a point inside, wedges mostly add, and a dot on the point itself is rightly counted.
-    origin = shapely.get_coordinates(flat.point_on_surface())[0]
-    rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(flat)))
-    outline = np.vstack([straight_pieces(shapely.get_coordinates(ring)[:-1] - origin) for ring in rings])
-    return float(surface.measure(place_on_plane(*origin), np.ones(1), outline)[0][0])
-
-
-def _overlap(a: Bounds, b: Bounds) -> bool:
-    return a[0] <= b[2] and b[0] <= a[2] and a[1] <= b[3] and b[1] <= a[3]
 
 
 def _in_degrees(polygons: Any) -> Any:

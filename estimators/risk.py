@@ -1,5 +1,6 @@
 """The privacy limit, and the chance that one perimeter exceeds it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from scipy import special
@@ -29,7 +30,7 @@ class PrivacyLimit:
         require_whole(self.k, "The privacy limit (k)", 1, MAX_K)
         if self.confidence is not None:
             require_number(self.confidence, "The confidence (0.95 means 95%)", 0.01, 0.9999)
-        require_number(self.device_share, "The device share (0.3 means 30%)", 0.001, 1)
+        check_device_share(self.device_share)
 
     @property
     def expected_allowed(self) -> float:
@@ -82,11 +83,22 @@ def count_interval(expected: float, level: float = 0.95) -> tuple[int, int]:
 
 def poisson_quantile(expected: float, probability: float) -> int:
     """The least count n with P(N ≤ n) at or above the probability. scipy.stats is too slow to import."""
-    low, high = -1, int(expected + 10 * expected**0.5) + 50
+    return least_count(lambda count: bool(special.pdtr(count, expected) >= probability))
+
+
+def least_count(is_enough: Callable[[int], bool]) -> int:
+    """The least count, from 0 up, that passes a test which every larger one passes too."""
+    low, high = -1, 64
+    while not is_enough(high):
+        low, high = high, 8 * high
     while high - low > 1:
         middle = (low + high) // 2
-        low, high = (low, middle) if special.pdtr(middle, expected) >= probability else (middle, high)
+        low, high = (low, middle) if is_enough(middle) else (middle, high)
     return high
+
+
+def check_device_share(device_share: float) -> float:
+    return require_number(device_share, "The device share (0.3 means 30%)", 0.001, 1)
 
 
 def _mean(expected: float) -> float:

@@ -11,7 +11,8 @@ from estimators.arrays import Floats, Ints
 from estimators.errors import InputError, require_whole
 from estimators.fences import ShapedFence, measure_fence
 from estimators.frames import Frame, plane_area_per_m2
-from estimators.layers import Layer, mend_polygons
+from estimators.layers import Layer
+from estimators.plane import mend_polygons
 
 DEFAULT_SITES = 2_500
 _MAX_CANDIDATES = 2_000_000

@@ -6,12 +6,13 @@ density across that edge times the part of the perimeter that lies behind it, as
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 
-from estimators.arrays import Bounds, Floats, compiled
+from estimators.arrays import Bounds, Floats, Ints, compiled
 from estimators.surfaces.buckets import (
     Buckets,
     bucket_size,
@@ -20,6 +21,7 @@ from estimators.surfaces.buckets import (
     items_in,
     sort_into_buckets,
 )
+from estimators.surfaces.shares import Outlines
 from estimators.surfaces.wedges import outline_box, sum_wedges
 
 # A site exactly on an edge or corner has no one density. A tenth of a millimetre gives it one; with a
@@ -55,31 +57,67 @@ class EdgeSurface:
         return self.edges[near, :4]
 
 
-def edge_surfaces(polygons: Any, *densities: Floats) -> list[EdgeSurface]:
-    """One surface for each array of densities over the same valid plane polygons. Overlaps add up."""
-    parts, owner_of_part = shapely.get_parts(shapely.orient_polygons(polygons), return_index=True)
-    rings, part_of_ring = shapely.get_rings(parts, return_index=True)
-    corners, ring = shapely.get_coordinates(rings, return_index=True)
-    joined = np.flatnonzero((ring[1:] == ring[:-1]) & (corners[1:] != corners[:-1]).any(axis=1))
-    owner = owner_of_part[part_of_ring[ring[joined]]]
-    start, end = corners[joined], corners[joined + 1]
+class _SharedEdges(NamedTuple):
+    """Each edge once, and the polygons beside it: from `firsts` on, their `owner` and `side`, 1 for the left."""
 
-    # Neighbours walk a shared edge in opposite directions. Turn all one way, then sort twins together.
-    turned = np.where(start[:, 0] == end[:, 0], start[:, 1] > end[:, 1], start[:, 0] > end[:, 0])
-    ends = np.where(turned[:, None], np.hstack([end, start]), np.hstack([start, end]))
-    order = np.argsort(ends[:, 0] + math.pi * ends[:, 1] + math.e * ends[:, 2] + 0.577 * ends[:, 3], kind="stable")
-    ends, owner, side = ends[order], owner[order], np.where(turned[order], -1.0, 1.0)
-    firsts = np.flatnonzero(np.concatenate([[True], (ends[1:] != ends[:-1]).any(axis=1)]))
-    ends = ends[firsts]
+    ends: Floats
+    firsts: Ints
+    owner: Ints
+    side: Floats
 
-    areas = shapely.area(polygons)
-    left, bottom, right, top = (float(edge) for edge in shapely.total_bounds(polygons))
-    surfaces = []
-    for density in densities:
-        jump = np.add.reduceat(density[owner] * side, firsts)
-        edges, buckets = _index(np.column_stack([ends, jump])[jump != 0])
-        surfaces.append(EdgeSurface(edges, buckets, float((density * areas).sum()), (left, bottom, right, top)))
-    return surfaces
+    def jumps(self, density: Floats) -> Floats:
+        return np.add.reduceat(density[self.owner] * self.side, self.firsts)
+
+
+class Mosaic:
+    """Valid plane polygons, to be given densities. Overlaps add up."""
+
+    def __init__(self, polygons: Any) -> None:
+        parts, owner_of_part = shapely.get_parts(shapely.orient_polygons(polygons), return_index=True)
+        rings, part_of_ring = shapely.get_rings(parts, return_index=True)
+        corners, ring = shapely.get_coordinates(rings, return_index=True)
+        joined = np.append((ring[1:] == ring[:-1]) & (corners[1:] != corners[:-1]).any(axis=1), False)
+        starts = np.searchsorted(owner_of_part[part_of_ring[ring]], np.arange(len(polygons) + 1))
+        self.outlines = Outlines(corners, joined, starts, shapely.bounds(polygons), shapely.area(polygons))
+        left, bottom, right, top = (float(edge) for edge in shapely.total_bounds(polygons))
+        self._bounds = left, bottom, right, top
+
+    def surfaces(self, *densities: Floats) -> list[EdgeSurface]:
+        """One surface for each array of densities, each with an index of only the edges that it needs."""
+        shared = self._shared_edges()
+        jumps = (shared.jumps(density) for density in densities)
+        indexed = (_index(np.column_stack([shared.ends, jump])[jump != 0]) for jump in jumps)
+        return [self._surface(*index, density) for index, density in zip(indexed, densities, strict=True)]
+
+    def refilled(self, density: Floats) -> EdgeSurface:
+        """A surface from one index of all the edges, which is kept. That is quicker when densities keep changing."""
+        shared, pieces, edge_of_piece, buckets = self._whole_index
+        jump = shared.jumps(density)[edge_of_piece]
+        needed = np.flatnonzero(jump != 0)
+        edges = pieces.take(needed, axis=0)
+        edges[:, 4] = jump[needed]
+        return self._surface(edges, buckets._replace(starts=np.searchsorted(needed, buckets.starts)), density)
+
+    def _surface(self, edges: Floats, buckets: Buckets, density: Floats) -> EdgeSurface:
+        return EdgeSurface(edges, buckets, float((density * self.outlines.areas).sum()), self._bounds)
+
+    @cached_property
+    def _whole_index(self) -> tuple[_SharedEdges, Floats, Ints, Buckets]:
+        shared = self._shared_edges()
+        pieces, buckets = _index(np.column_stack([shared.ends, np.arange(len(shared.ends))]))
+        return shared, pieces, pieces[:, 4].astype(np.int64), buckets
+
+    def _shared_edges(self) -> _SharedEdges:
+        joined = np.flatnonzero(self.outlines.joined)
+        owner = np.searchsorted(self.outlines.starts, joined, side="right") - 1
+        start, end = self.outlines.corners[joined], self.outlines.corners[joined + 1]
+        # Neighbors walk a shared edge in opposite directions. Turn all one way, then sort twins together.
+        turned = np.where(start[:, 0] == end[:, 0], start[:, 1] > end[:, 1], start[:, 0] > end[:, 0])
+        ends = np.where(turned[:, None], np.hstack([end, start]), np.hstack([start, end]))
+        order = np.argsort(ends[:, 0] + math.pi * ends[:, 1] + math.e * ends[:, 2] + 0.577 * ends[:, 3], kind="stable")
+        ends = ends[order]
+        firsts = np.flatnonzero(np.concatenate([[True], (ends[1:] != ends[:-1]).any(axis=1)]))
+        return _SharedEdges(ends[firsts], firsts, owner[order], np.where(turned[order], -1.0, 1.0))
 
 
 def _index(edges: Floats) -> tuple[Floats, Buckets]:

@@ -1,10 +1,7 @@
 """The Data page's part for getting a county from the Census Bureau."""
 
-import re
-import tempfile
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 import streamlit as st
@@ -12,9 +9,10 @@ import streamlit as st
 from dashboard.app import session
 from dashboard.app.widgets import literal, progress_bar, refuse, say
 from dashboard.assessment.layer import holds_site
+from dashboard.files.upload import Upload
 from dashboard.places import census
 from dashboard.places.census import County
-from dashboard.places.census.service import download_size
+from dashboard.places.census.fetching import download_size, fetch_county
 from dashboard.places.census.urls import Addresses, NoBlocks
 from dashboard.population.dataset import Dataset
 from dashboard.progress import Progress
@@ -127,7 +125,7 @@ def _new_county(addresses: Addresses) -> None:
     county = addresses.county
     say(f"{_disclosure(addresses)} {download_size(county)}")
     if st.button(literal(f"Download {county.name}"), type="primary"):
-        _switch_to(lambda progress: census.fetch_county(county, progress))
+        _switch_to(lambda progress: fetch_county(county, progress))
 
 
 def _saved_county(addresses: Addresses) -> None:
@@ -147,7 +145,7 @@ def _saved_county(addresses: Addresses) -> None:
     if opening:
         _switch_to(lambda _: census.open_county(county.fips))
     elif completing or refreshing:
-        _switch_to(lambda progress: census.fetch_county(county, progress, refresh=refreshing))
+        _switch_to(lambda progress: fetch_county(county, progress, refresh=refreshing))
     elif removing:
         try:
             census.forget_county(county)
@@ -170,12 +168,7 @@ def _by_hand(county: County) -> None:
 
 
 def _from_uploads(county: County, uploads: Sequence[Any], progress: Progress) -> Dataset:
-    with tempfile.TemporaryDirectory(prefix="geofence-audit-") as folder:
-        # The browser chose the name, so it must not choose the folder.
-        paths = [Path(folder) / (re.sub(r"[^\w. ()-]", "_", each.name)[-60:].strip(". ") or "file") for each in uploads]
-        for path, upload in zip(paths, uploads, strict=True):
-            path.write_bytes(upload.getbuffer())
-        dataset = census.fetch_county(county, progress, files=paths)
+    dataset = fetch_county(county, progress, files=[Upload(each.name, each.getvalue()) for each in uploads])
     # A new key empties the uploader, and frees the memory that a state's file takes.
     _state()["uploads"] += 1
     return dataset

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from dashboard.cli.output import add_json_flag, report, show_progress
-from dashboard.places.census import County, fetch_county, find_county
+from dashboard.places.census import County, find_county
+from dashboard.places.census.fetching import fetch_county
 from dashboard.places.census.urls import BASE_URL_VARIABLE
 from dashboard.places.county_names import is_state
 

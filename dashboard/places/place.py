@@ -1,7 +1,7 @@
 """A place and its parts. Each part is a table with its own checksum, so that one can change without the others."""
 
 import hashlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, TypeVar
 
@@ -50,6 +50,20 @@ class Part:
             is_text = values.dtype.kind in "OUT"
             digest.update("\0".join(values.tolist()).encode() if is_text else values.astype("<f8").tobytes())
         return cls(Identity(name, digest.hexdigest(), tuple(sorted(options.items()))), source, arrays, shapes)
+
+    @classmethod
+    def joined(cls, name: str, source: str, parts: "Sequence[Part]") -> "Part":
+        """Several files' rows, each once, in an order that does not depend on the order of the files."""
+        columns = {column: np.concatenate([part.columns[column] for part in parts]) for column in parts[0].columns}
+        shapes = np.concatenate([part.shapes for part in parts])
+        kept: Any = slice(None)
+        if len(parts) > 1:
+            rows = zip(shapely.to_wkb(shapes), *(values.tolist() for values in columns.values()), strict=True)
+            kept = [index for _, index in sorted({row: index for index, row in enumerate(rows)}.items())]
+        return cls.of(name, source, {column: values[kept] for column, values in columns.items()}, shapes[kept])
+
+    def noting(self, *notices: Notice) -> "Part":
+        return replace(self, notices=(*self.notices, *notices))
 
     def derived(self, build: "Callable[[Part], Derived]") -> Derived:
         """An index of the whole part, built once. Visitors share it, so it must hold nothing of a site."""

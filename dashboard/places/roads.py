@@ -19,8 +19,12 @@ from estimators import InputError
 
 
 def read_roads(uploads: Sequence[Upload], reading: Reading) -> Part:
-    """Only TIGER's own column of street names is kept, since any other could name a person."""
     name, table = _table(uploads, reading)
+    return roads_in(table, name, reading)
+
+
+def roads_in(table: Table, name: str, reading: Reading) -> Part:
+    """Only TIGER's own column of street names is kept, since any other could name a person."""
     wanted = {"name": find("FULLNAME", table.names), "mtfcc": find("MTFCC", table.names)}
     rows = table.load([column for column in wanted.values() if column])
     if rows.shapes is None or not is_line(rows.shapes).any():

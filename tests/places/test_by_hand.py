@@ -4,7 +4,9 @@ import gzip
 
 import pytest
 
-from dashboard.places.census import cached_counties, fetch_county, find_county, open_county, shapefiles
+from dashboard.files import caps
+from dashboard.places.census import cached_counties, find_county, open_county
+from dashboard.places.census.fetching import fetch_county
 from estimators import InputError
 from tests.places.synthetic import (
     BLOCKS,
@@ -50,6 +52,7 @@ def test_other_packings_give_the_same_layer(county, write):
         [write("plain.zip", zipped(parts))],
         [write("nested.zip", zipped({"__MACOSX/blocks/._synthetic.shp": b"\0", **nested}))],
         [write("no-prj.zip", zipped({name: part for name, part in parts.items() if not name.endswith(".prj")}))],
+        [write("garbled-prj.zip", with_part(".prj", lambda part: part.replace(b"GCS_", b"\xff_")))],
         [write("lower.zip", zipped(block_table().rename(columns=str.lower)))],
         [write("text.zip", zipped(block_table().astype({"POP20": str})))],
         [loose[0].parent],
@@ -97,14 +100,13 @@ def with_part(suffix, change):
 
 
 REFUSED = {
-    "half a zip": ("b.zip", lambda: published()[BLOCKS][:9000], "partly downloaded"),
+    "half a zip": ("b.zip", lambda: published()[BLOCKS][:9000], "cut short"),
     "web page": ("b.zip", lambda: WEB_PAGE, "web page"),
-    "other zip": ("b.zip", lambda: zipped({"notes.txt": b"x"}), "no shapefile"),
+    "other zip": ("b.zip", lambda: zipped({"notes.txt": b"x"}), "not a Census file"),
     "no dbf": ("b.zip", lambda: with_part(".dbf", lambda _: None), r"without its \.dbf"),
     "half a shp": ("b.zip", lambda: with_part(".shp", lambda part: part[: len(part) // 2]), "damaged|no outline"),
     "half a dbf": ("b.zip", lambda: with_part(".dbf", lambda part: part[: len(part) // 2]), "damaged"),
-    "garbled prj": ("b.zip", lambda: with_part(".prj", lambda part: part.replace(b"GCS_", b"\xff_")), "damaged"),
-    "lone dbf": ("b.dbf", lambda: b"x", "only a part"),
+    "lone dbf": ("b.dbf", lambda: b"x", r"without its \.shp"),
     "no POP20": ("b.zip", lambda: zipped(block_table().drop(columns="POP20")), "no POP20"),
     "2010 blocks": ("b.zip", lambda: zipped(block_table().rename(columns={"GEOID20": "GEOID10"})), "no GEOID20"),
     "other state": ("b.zip", lambda: zipped(block_table("24510", "24005")), "no blocks in.*Maryland"),
@@ -117,15 +119,15 @@ REFUSED = {
     "a tract": ("b.zip", lambda: changed("GEOID20", "51540000115"), "15 digits"),
     "other roads": ("r.zip", lambda: zipped(road_table(-70, 42)), "No road in"),
     "other lines": ("r.zip", lambda: zipped(road_table().drop(columns="MTFCC")), "not a Census file of roads"),
-    "empty": ("j.csv", lambda: b"", "not a Census file"),
+    "empty": ("j.csv", lambda: b"", "empty"),
     "homes of workers": ("j.csv", lambda: TEXT.replace("w_geo", "h_geo").encode(), "workplace"),
     "some jobs": ("va_wac_SA01_JT00_2023.csv", TEXT.encode, "only some jobs"),
     "other jobs": ("j.csv", lambda: jobs_text("24510", "24005").encode(), "no jobs in"),
-    "half a gz": ("j.csv.gz", lambda: gzip.compress(TEXT.encode())[:60], "partly downloaded"),
-    "rounded ids": ("j.csv", lambda: TEXT.replace(geoid(15, 15), "5.154E+14").encode(), "Line 2.*round"),
-    "blank jobs": ("j.csv", lambda: TEXT.replace(",34,", ",,").encode(), "Line 3"),
-    "shifted cells": ("j.csv", lambda: TEXT.replace(",1200,", ",1,200,").encode(), "Line 2.*does not fit"),
-    "repeated row": ("j.csv", lambda: (TEXT + TEXT.splitlines()[1]).encode(), "Line 6.*repeats"),
+    "half a gz": ("j.csv.gz", lambda: gzip.compress(TEXT.encode())[:60], "cut short"),
+    "rounded ids": ("j.csv", lambda: TEXT.replace(geoid(15, 15), "5.154E+14").encode(), "rounded"),
+    "blank jobs": ("j.csv", lambda: TEXT.replace(",34,", ",,").encode(), "Row 3"),
+    "shifted cells": ("j.csv", lambda: TEXT.replace(",1200,", ",1,200,").encode(), "Row 2 has . cells"),
+    "repeated row": ("j.csv", lambda: (TEXT + TEXT.splitlines()[1]).encode(), "Row 6.*repeats"),
 }
 
 
@@ -135,7 +137,7 @@ def test_a_bad_file_is_explained_and_changes_nothing(county, by_hand, write, fau
     name, content, message = REFUSED[fault]
     with pytest.raises(InputError, match=message):
         fetch_county(county, files=[write(name, content())])
-    assert open_county(county.fips) is before
+    assert open_county(county.fips).geometry is before.geometry
 
 
 def test_two_block_files_a_missing_path_and_an_oversized_zip(county, by_hand, write, monkeypatch):
@@ -143,7 +145,7 @@ def test_two_block_files_a_missing_path_and_an_oversized_zip(county, by_hand, wr
         fetch_county(county, files=[by_hand[0], write("again.zip", published()[BLOCKS])])
     with pytest.raises(InputError, match="no file"):
         fetch_county(county, files=[by_hand[0].with_name("absent.zip")])
-    monkeypatch.setattr(shapefiles, "MAX_UNZIPPED_BYTES", 1000)
+    monkeypatch.setattr(caps, "UNZIPPED_BYTES", 1000)
     with pytest.raises(InputError, match="limit"):
         fetch_county(county, files=by_hand)
     assert cached_counties() == ()

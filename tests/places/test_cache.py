@@ -4,7 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from dashboard.places.census import cached_counties, fetch_county, find_county, forget_county, open_county, store
+from dashboard.places.census import cached_counties, find_county, forget_county, open_county, store
+from dashboard.places.census.fetching import fetch_county
 from estimators import InputError
 from tests.places import synthetic
 
@@ -46,7 +47,7 @@ def test_damage_anywhere_is_either_reported_or_harmless(county):
     for content in (b"", whole[:-30], *flipped):
         put(county, content)
         try:
-            assert store.load(county).dataset().identity.sha256 == VERSION_1_SHA256
+            assert open_county(county.fips).identity.sha256 == VERSION_1_SHA256
         except InputError as error:
             assert "is damaged" in str(error)
             reported += 1
@@ -63,7 +64,7 @@ def test_a_damaged_cache_is_rebuilt(county, bureau):
 
 
 def test_a_newer_version_or_another_countys_file_is_not_read(county):
-    put(county, synthetic.zipped({"about.json": json.dumps({"version": 2})}))
+    put(county, synthetic.zipped({"about.json": json.dumps({"version": 3})}))
     with pytest.raises(InputError, match="newer Geofence Audit"):
         open_county(county.fips)
     put(find_county("VA", "Albemarle"), VERSION_1.read_bytes())
@@ -80,7 +81,7 @@ def test_a_full_disk_leaves_the_saved_county(county, monkeypatch):
     monkeypatch.setattr(zipfile.ZipFile, "writestr", full)
     with pytest.raises(InputError, match=r"No space left.*GEOFENCE_AUDIT_CACHE"):
         fetch_county(county, refresh=True)
-    assert open_county(county.fips) is before
+    assert open_county(county.fips).geometry is before.geometry
     assert sorted(path.name for path in store.census_folder().iterdir()) == ["51540.zip", "downloads"]
 
 

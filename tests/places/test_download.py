@@ -4,7 +4,8 @@ import gzip
 
 import pytest
 
-from dashboard.places.census import cached_counties, download, fetch_county, find_county, open_county, store
+from dashboard.places.census import cached_counties, download, find_county, open_county, store
+from dashboard.places.census.fetching import fetch_county
 from estimators import InputError
 from tests.places import synthetic
 from tests.places.synthetic import BLOCKS, JOBS, ROADS, WEB_PAGE, block_table, cut_off, published, status, zipped

@@ -10,7 +10,8 @@ import pytest
 import shapely
 from pyproj import Geod
 
-from dashboard.places.census import fetch_county, find_county, forget_county
+from dashboard.places.census import find_county, forget_county
+from dashboard.places.census.fetching import fetch_county
 from tests.places import synthetic
 from tests.places.synthetic import BLOCKS, JOBS, ROADS, block_table, geoid, zipped
 
@@ -35,7 +36,7 @@ def test_names_sources_and_roads(county):
     assert (dataset.identity.name, dataset.title) == ("census:51540", "Charlottesville city, Virginia")
     assert list(dataset.realisations) == ["residents", "jobs"]
     assert dataset.realisations["jobs"].total == 1200 + 34 + 5
-    assert "1 April 2020" in dataset.source and "Jobs in 2023" in dataset.source
+    assert "April 1, 2020" in dataset.source and "Jobs in 2023" in dataset.source
     assert "64,000 of its residents live in Charlottesville city" in dataset.caveat
     assert dataset.roads.names == ("Synthetic Hwy", "Cañón St", "")
     assert dataset.roads.major.tolist() == [True, False, False]

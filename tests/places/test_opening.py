@@ -1,7 +1,7 @@
 import shapely
 
 from dashboard.files.upload import Upload
-from dashboard.places.census import fetch_county
+from dashboard.places.census.fetching import fetch_county
 from dashboard.places.opening import how_to_get, open_place, outline_of, read_part, reopen_county
 from tests.places import synthetic
 

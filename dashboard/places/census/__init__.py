@@ -1,7 +1,7 @@
-"""2020 Census blocks for any US county, with jobs and roads. Importing this loads no reader and no downloader."""
+"""The parts of any US county. Importing this loads no reader and no downloader: those come with `fetching`."""
 
 from dashboard.places.atlas import County, counties_near, county_at, states
-from dashboard.places.census.service import cached_counties, fetch_county, forget_county, open_county
+from dashboard.places.census.store import cached_counties, forget_county, open_county
 from dashboard.places.county_names import counties, find_county
 
 __all__ = [
@@ -10,7 +10,6 @@ __all__ = [
     "counties",
     "counties_near",
     "county_at",
-    "fetch_county",
     "find_county",
     "forget_county",
     "open_county",

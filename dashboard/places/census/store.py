@@ -1,26 +1,47 @@
 """The cache: one zip file a county, replaced in a single step, with checksums that reveal damage.
 
-Version 1 holds about.json, outline.wkb, blocks.parquet and, where there are roads, roads.parquet.
+Version 2 holds about.json, which lists every part in the order added, and a Parquet file for each. A part that has
+been superseded stays, as a saved case may rest on it. Version 1 holds about.json, outline.wkb, blocks.parquet (with
+the jobs) and, where there are roads, roads.parquet.
 """
 
 import io
 import json
 import tempfile
+import threading
 import zipfile
 import zlib
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import asdict
+from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
+from weakref import WeakValueDictionary
 
 import numpy as np
 import shapely
 
-from dashboard.places.atlas import County
-from dashboard.places.census.extract import Blocks, Extract, Jobs, Streets
-from dashboard.population.dataset import Roads
+from dashboard.identity import Identity
+from dashboard.memo import Memo
+from dashboard.notices import Notice
+from dashboard.places.atlas import County, by_fips
+from dashboard.places.census.county import Added, SavedCounty, blocks_and_outline, jobs_part, roads_source
+from dashboard.places.census.urls import Addresses, command, file_name
+from dashboard.places.place import Part
 from dashboard.resources import cache_folder
 from estimators import InputError
 
-VERSION = 1
+if TYPE_CHECKING:
+    from dashboard.population.dataset import Dataset
+
+VERSION = 2
+_DAMAGE = (OSError, EOFError, ValueError, LookupError, TypeError, RuntimeError, zipfile.BadZipFile, zlib.error)
+
+_opened: Memo[SavedCounty] = Memo(4)
+_in_use: "WeakValueDictionary[str, Part]" = WeakValueDictionary()
+"""So that adding one part does not cost the others their indexes."""
+_saving = threading.Lock()
 
 
 def census_folder() -> Path:
@@ -35,76 +56,180 @@ def county_path(county: County) -> Path:
     return census_folder() / f"{county.fips}.zip"
 
 
-def how_to_get(county: County) -> str:
-    return f"Get it on the Data page, or run: geofence-audit census {county.postal} {county.fips}"
+def cached_counties() -> tuple[County, ...]:
+    """The counties saved on this computer. The list can reveal a sealed matter, so show it to no visitor."""
+    saved = (by_fips().get(path.stem) for path in census_folder().glob("*.zip"))
+    return tuple(sorted(filter(None, saved), key=lambda county: (county.state, county.name)))
 
 
-def save(extract: Extract) -> None:
-    blocks, jobs, streets = extract.blocks, extract.jobs, extract.streets
-    about = {
-        "version": VERSION,
-        "fips": extract.county.fips,
-        "blocks": {"origin": blocks.origin},
-        "jobs": jobs and {"year": jobs.year, "unplaced": jobs.unplaced, "origin": jobs.origin},
-        "roads": streets and {"origin": streets.origin, "complete": streets.complete},
-    }
-    columns = {"geoid": blocks.ids, "wkb": shapely.to_wkb(blocks.polygons), "residents": blocks.residents}
-    with tempfile.TemporaryDirectory(dir=census_folder()) as folder:
-        draft = Path(folder) / "draft"
-        with zipfile.ZipFile(draft, "w") as archive:
-            archive.writestr("about.json", json.dumps(about, indent=2))
-            archive.writestr("outline.wkb", blocks.outline.wkb)
-            archive.writestr("blocks.parquet", _packed(columns | ({"jobs": jobs.counts} if jobs else {})))
-            if streets:
-                roads = streets.roads
-                lines = {"wkb": shapely.to_wkb(roads.lines), "name": roads.names, "major": roads.major}
-                archive.writestr("roads.parquet", _packed(lines))
-        draft.replace(county_path(extract.county))
-
-
-def load(county: County) -> Extract:
-    """The saved county. No message names a path, as a visitor to a shared server may see it."""
+def saved_county(fips: str) -> SavedCounty:
+    """What is here of a county. No message names a path, as a visitor to a shared server may see it."""
+    county = by_fips().get(fips.strip())
+    if county is None:
+        raise InputError(
+            f'No county has the code "{fips[:20]}". A code has five digits, as in census:51041; '
+            "geofence-audit census STATE COUNTY prints it."
+        )
+    path = county_path(county)
     try:
-        with zipfile.ZipFile(county_path(county)) as archive:
-            about = json.loads(archive.read("about.json"))
-            if about["version"] <= VERSION and about["fips"] == county.fips:
-                return _read_version_1(county, about, archive)
-            newer = about["version"] > VERSION
+        stamp = path.stat()
+        return _opened.get((path, stamp.st_ino, stamp.st_mtime_ns, stamp.st_size), lambda: _load(county))
     except (FileNotFoundError, NotADirectoryError):
-        raise InputError(f"{county.title} has not been downloaded to this computer. {how_to_get(county)}") from None
-    except (OSError, EOFError, ValueError, LookupError, TypeError, RuntimeError, zipfile.BadZipFile, zlib.error):
-        newer = False
-    fault = "was written by a newer Geofence Audit" if newer else "is damaged"
-    raise InputError(f"The saved copy of {county.title} {fault}. {how_to_get(county)}")
+        fault = f"{county.title} has not been downloaded to this computer"
+    except _Newer:
+        fault = f"The saved copy of {county.title} was written by a newer Geofence Audit"
+    except _DAMAGE:
+        fault = f"The saved copy of {county.title} is damaged"
+    raise InputError(f"{fault}. Get it on the Data page, or run: {command(county)}")
 
 
-def _read_version_1(county: County, about: dict[str, Any], archive: zipfile.ZipFile) -> Extract:
-    table = _unpacked(archive.read("blocks.parquet"))
-    blocks = Blocks(
-        ids=np.array(table["geoid"]),
-        polygons=shapely.from_wkb(table["wkb"]),
-        residents=np.array(table["residents"], float),
-        outline=shapely.from_wkb(archive.read("outline.wkb")),
-        **about["blocks"],
+def saved_or_empty(county: County) -> SavedCounty:
+    with suppress(InputError):
+        return saved_county(county.fips)
+    return SavedCounty(county)
+
+
+def open_county(fips: str) -> "Dataset":
+    """The layer of a county that was fetched before. It never uses the network."""
+    return saved_county(fips).layer
+
+
+def add(county: County, parts: Sequence[Added]) -> None:
+    with _saving:
+        before = saved_or_empty(county)
+        history = before.with_parts(parts).history
+        if history == before.history:
+            return
+        listed = [
+            {
+                "kind": kind,
+                "sha256": part.identity.sha256,
+                "options": dict(part.identity.options),
+                "source": part.source,
+                "notices": [asdict(notice) for notice in part.notices],
+            }
+            for kind, part in history
+        ]
+        with tempfile.TemporaryDirectory(dir=census_folder()) as folder:
+            draft = Path(folder) / "draft"
+            with zipfile.ZipFile(draft, "w") as archive:
+                about = {"version": VERSION, "fips": county.fips, "parts": listed}
+                archive.writestr("about.json", json.dumps(about, indent=2))
+                for sha256, part in {part.identity.sha256: part for _, part in history}.items():
+                    archive.writestr(f"{sha256}.parquet", vars(part).get("packed") or _pack(part))
+            draft.replace(county_path(county))
+
+
+def forget_county(county: County) -> None:
+    """Delete a saved county and its downloads, and its state's unless another saved county shares them."""
+    county_path(county).unlink(missing_ok=True)
+    addresses = Addresses(county)
+    patterns = [file_name(url) for url in addresses.roads]
+    if all(other.state != county.state for other in cached_counties()):
+        patterns += [file_name(addresses.blocks), f"{county.postal.lower()}_wac_*"]
+    for pattern in patterns:
+        for path in downloads_folder().glob(pattern):
+            path.unlink(missing_ok=True)
+
+
+class _Newer(Exception):
+    pass
+
+
+class _Packed(Part):
+    """A part that is unpacked when first used, so that a county opens as quickly with large parts as without."""
+
+    packed: bytes
+
+    @cached_property
+    def columns(self) -> Mapping[str, Any]:  # type: ignore[override]
+        return _unpack(self.packed)
+
+    @cached_property
+    def shapes(self) -> Any:
+        return _unpack_shapes(self.packed)
+
+
+def _load(county: County) -> SavedCounty:
+    with zipfile.ZipFile(county_path(county)) as archive:
+        about = json.loads(archive.read("about.json"))
+        if about["version"] > VERSION:
+            raise _Newer
+        if about["fips"] != county.fips:
+            raise ValueError("another county's file")
+        read = _read_version_1 if about["version"] == 1 else _read_version_2
+        return SavedCounty(county, tuple(read(county, about, archive)))
+
+
+def _read_version_2(county: County, about: dict[str, Any], archive: zipfile.ZipFile) -> list[Added]:
+    history = []
+    for listed in about["parts"]:
+        part = object.__new__(_Packed)
+        vars(part).update(
+            identity=Identity(county.layer_name, listed["sha256"], tuple(sorted(listed["options"].items()))),
+            source=listed["source"],
+            notices=tuple(Notice(**notice) for notice in listed["notices"]),
+            packed=archive.read(f"{listed['sha256']}.parquet"),
+            _derived=Memo(16),
+        )
+        history.append((listed["kind"], _in_use.setdefault(json.dumps([county.fips, listed]), part)))
+    return history
+
+
+def _read_version_1(county: County, about: dict[str, Any], archive: zipfile.ZipFile) -> list[Added]:
+    table = _unpack(packed := archive.read("blocks.parquet"))
+    outline = shapely.from_wkb(archive.read("outline.wkb"))
+    history = blocks_and_outline(
+        county, table["geoid"], table["residents"], _unpack_shapes(packed), outline, **about["blocks"]
     )
-    jobs = Jobs(np.array(table["jobs"], float), **about["jobs"]) if about["jobs"] else None
-    if not about["roads"]:
-        return Extract(county, blocks, jobs)
-    table = _unpacked(archive.read("roads.parquet"))
-    roads = Roads(shapely.from_wkb(table["wkb"]), tuple(table["name"]), np.array(table["major"], bool))
-    return Extract(county, blocks, jobs, Streets(roads, **about["roads"]))
+    if about["jobs"]:
+        history.append(("jobs", jobs_part(county, {"jobs": table["jobs"]}, **about["jobs"])))
+    if about["roads"]:
+        table = _unpack(packed := archive.read("roads.parquet"))
+        # This version kept only whether a road is a main one. TIGER names an interstate "I- 95".
+        main = np.where(np.strings.startswith(table["name"], "I-"), "S1100", "S1200")
+        columns = {"name": table["name"], "mtfcc": np.where(table["major"], main, "")}
+        lacks = [("road_classes_missing", "The roads were saved without their classes, so ramps and paths count too.")]
+        if not about["roads"]["complete"]:
+            lacks.append(("roads_missing", "Some of the county's roads are missing."))
+        source = roads_source(about["roads"]["origin"])
+        roads = Part.of(county.layer_name, source, columns, _unpack_shapes(packed))
+        history.append(("roads", roads.noting(*(Notice(*lack) for lack in lacks))))
+    return history
 
 
-def _packed(columns: dict[str, Any]) -> bytes:
+def _pack(part: Part) -> bytes:
     import pyarrow as pa
     import pyarrow.parquet as pq
 
+    text = {name: values.dtype.kind for name, values in part.columns.items() if values.dtype.kind in "OUT"}
+    columns = {
+        name: pa.array(values.tolist(), pa.string()) if name in text else values
+        for name, values in part.columns.items()
+    }
+    if part.shapes is not None:
+        columns["wkb"] = shapely.to_wkb(part.shapes)
     packed = io.BytesIO()
-    pq.write_table(pa.table(columns), packed, compression="zstd")
+    pq.write_table(pa.table(columns, metadata=text), packed, compression="zstd")
     return packed.getvalue()
 
 
-def _unpacked(packed: bytes) -> Any:
+def _unpack(packed: bytes) -> dict[str, Any]:
+    """Every column but the shapes. The file's metadata says which of NumPy's kinds of text each one had."""
     from pyarrow.parquet import ParquetFile
 
-    return ParquetFile(io.BytesIO(packed)).read(use_threads=False).to_pydict()
+    file = ParquetFile(io.BytesIO(packed))
+    table = file.read([name for name in file.schema_arrow.names if name != "wkb"], use_threads=False)
+    text = table.schema.metadata or {}
+    columns = {name: table[name].to_numpy() for name in table.column_names}
+    return {
+        name: values.astype(text.get(name.encode(), b"U").decode() if values.dtype == object else values.dtype)
+        for name, values in columns.items()
+    }
+
+
+def _unpack_shapes(packed: bytes) -> Any:
+    from pyarrow.parquet import ParquetFile
+
+    table = ParquetFile(io.BytesIO(packed)).read(["wkb"], use_threads=False)
+    return shapely.from_wkb(table["wkb"].to_numpy()) if table.num_columns else None

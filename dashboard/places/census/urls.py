@@ -78,6 +78,10 @@ class NoBlocks(InputError):
         self.reason = reason
 
 
+def command(county: County) -> str:
+    return f"geofence-audit census {county.postal} {county.fips}"
+
+
 def host_of(url: str) -> str:
     return urlsplit(url).hostname or ""
 

@@ -14,6 +14,7 @@ from estimators.frames import Frame
 
 # A chord then strays from its arc by a millimeter in every 200 m of radius.
 _VERTICES_PER_TURN = 1024
+_SAMPLES_ACROSS = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,12 +53,19 @@ class Footprint:
             return near.compress(shapely.dwithin(self.flat, shapely.points(x, y), margin_m))
         return near.compress(shapely.intersects_xy(self.flat, x, y))
 
-    def overlaps(self, tree: Any) -> tuple[Ints, Any]:
-        """The indexes of the shapes in an STRtree, in degrees, that the fence touches, and those on its plane."""
+    def overlaps(self, tree: Any) -> Ints:
+        """The indexes of the shapes in an STRtree, in degrees, that the fence touches."""
         near = np.sort(tree.query(shapely.box(*self.box())))
-        shapes = self.frame.project(tree.geometries[near])
-        touched = shapely.intersects(self.flat, shapes)
-        return near[touched], shapes[touched]
+        return near.compress(shapely.intersects(self.flat, self.frame.project(tree.geometries[near])))
+
+    def samples(self) -> tuple[Floats, Floats]:
+        """Latitudes and longitudes of some hundreds of points, round the edge and across the ground."""
+        west, south, east, north = self.flat.bounds
+        x, y = np.meshgrid(np.linspace(west, east, _SAMPLES_ACROSS), np.linspace(south, north, _SAMPLES_ACROSS))
+        kept = shapely.intersects_xy(self.flat, x, y)
+        along = np.linspace(0, 1, 4 * _SAMPLES_ACROSS, endpoint=False)
+        edge = shapely.get_coordinates(shapely.line_interpolate_point(self.flat.boundary, along, normalized=True))
+        return self.frame.to_degrees(np.r_[x[kept], edge[:, 0]], np.r_[y[kept], edge[:, 1]])
 
 
 def listed(phrases: Sequence[str]) -> str:

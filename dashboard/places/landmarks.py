@@ -88,7 +88,7 @@ def name_at(part: Part, lat: float, lon: float) -> str:
 def uncounted(part: Part, fence: Fence) -> Uncounted:
     index, footprint, names = part.derived(_Index), Footprint.of(fence), part.columns["name"]
     stations = index.stations.rows[footprint.takes_in(index.stations.lat, index.stations.lon, STATION_REACH_M)]
-    grounds = index.grounds.rows[footprint.overlaps(index.grounds.tree)[0]]
+    grounds = index.grounds.rows[footprint.overlaps(index.grounds.tree)]
     return Uncounted(
         stations=tuple(sorted(set(names[stations].tolist()))),
         grounds=tuple(dict.fromkeys(names[grounds].tolist())),

@@ -80,8 +80,10 @@ def write(path: Path, units: int) -> float:
 
 def measure(path: Path) -> dict[str, float]:
     """Open a file and answer clicks in it, as the app does. Each file gets a process of its own."""
-    from dashboard.assessment import assess
+    from dashboard.assessment import Assessment
+    from dashboard.assessment.layers import Workspace
     from dashboard.case import Case
+    from dashboard.case.data import CaseData
     from dashboard.population.readers import Upload, read_dataset
 
     reports = [time.perf_counter()]
@@ -89,9 +91,11 @@ def measure(path: Path) -> dict[str, float]:
     dataset = read_dataset(Upload.at(path), progress=lambda share, doing: reports.append(time.perf_counter()))
     read_cpu = time.process_time() - began_cpu
 
+    data, workspace = CaseData.of(dataset), Workspace()
+
     def click(lat: float, lon: float) -> float:
         began = time.perf_counter()
-        assess(Case(dataset.identity, lat, lon), dataset)
+        _ = Assessment(Case.on(dataset.identity, lat, lon), data, workspace).notices
         return time.perf_counter() - began
 
     first = click(LAT, LON)

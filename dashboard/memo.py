@@ -4,7 +4,7 @@ import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 Value = TypeVar("Value")
 
@@ -45,3 +45,17 @@ class Memo(Generic[Value]):
             weight = sum(slot.weight for slot in self._slots.values())
             while weight > self._size and len(self._slots) > 1:
                 weight -= self._slots.popitem(last=False)[1].weight
+
+
+class once(Generic[Value]):
+    """A property that is worked out when first asked for.
+
+    On Python 3.11, `cached_property` takes one lock for all instances, so visitors would queue behind each other.
+    """
+
+    def __init__(self, work_out: Callable[[Any], Value]) -> None:
+        self._work_out, self.__doc__ = work_out, work_out.__doc__
+
+    def __get__(self, owner: Any, kind: type | None = None) -> Value:
+        value: Value = vars(owner).setdefault(self._work_out.__name__, self._work_out(owner))
+        return value

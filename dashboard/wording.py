@@ -4,7 +4,7 @@ import math
 
 from dashboard.units import MILE_M, Units, format_length
 from estimators import PolygonFence, RegularPolygon, Sector, Shape
-from estimators.fences import Fence
+from estimators.fences import Fence, HoledFence
 
 _POLYGON_NAMES = {3: "triangle", 4: "square", 5: "pentagon", 6: "hexagon", 8: "octagon"}
 
@@ -107,6 +107,8 @@ def shape_name(shape: Shape) -> str:
 
 def fence_name(fence: Fence, units: Units, *, down: bool = False) -> str:
     """Such as "150 m circle". `down` never rounds the radius up."""
+    if isinstance(fence, HoledFence):
+        return f"{fence_name(fence.outer, units, down=down)} less excluded ground"
     if isinstance(fence, PolygonFence):
         return f"polygon of {len(fence.corners):,} corners"
     return f"{format_length(fence.radius_m, units, fine=True, down=down)} {shape_name(fence.shape)}"

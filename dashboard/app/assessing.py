@@ -1,30 +1,39 @@
 """What the map and warrant pages share: assessing the case, choosing an area, and the way out of an empty map."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
 import streamlit as st
 
 from dashboard.app import fields, session, widgets
 from dashboard.app.shell import page
-from dashboard.assessment import assess
-from dashboard.assessment.results import AreaAssessment, Assessment
+from dashboard.assessment import AreaAssessment, Assessment
+from dashboard.progress import no_progress
+from dashboard.warrants.model import Warrant
 
 
-def current_assessment(*, with_study: bool = True) -> Assessment:
-    """The visitor's case, assessed. A full assessment is kept until the case changes."""
-    case, dataset = session.case(), session.dataset()
-    last: Assessment | None = session.kept().get("assessment")
-    with widgets.progress_bar(floating=True) as progress:
-        if last is not None and last.case == case and last.dataset is dataset:
-            return last
-        assessment = assess(case, dataset, progress, with_study=with_study)
-    if with_study:
-        session.kept()["assessment"] = assessment
-    return assessment
+@dataclass
+class _Picked:
+    warrant: Warrant | None = None
+    index: int = 0
+
+
+@contextmanager
+def working() -> Iterator[Assessment]:
+    """The visitor's assessment, with a progress bar for whichever of its figures proves slow."""
+    assessment = session.assessment()
+    with widgets.progress_bar(floating=True) as assessment.workspace.progress:
+        try:
+            yield assessment
+        finally:
+            assessment.workspace.progress = no_progress
 
 
 def chosen_area(assessment: Assessment) -> int:
     """The area that the visitor picked from this warrant or, until then, the fullest."""
-    warrant, index = session.kept().get("area", (None, 0))
-    return int(index) if assessment.case.use_warrant and warrant == assessment.case.warrant else assessment.fullest
+    picked = session.state(_Picked)
+    return picked.index if picked.warrant and picked.warrant == assessment.case.warrant else assessment.fullest
 
 
 def choose_area(assessment: Assessment, label: str = "Area") -> None:
@@ -32,7 +41,8 @@ def choose_area(assessment: Assessment, label: str = "Area") -> None:
     names = [f"{number}. {area.area.name}" for number, area in enumerate(assessment.areas, 1)]
 
     def choose(name: str) -> None:
-        session.kept()["area"] = assessment.case.warrant, names.index(name)
+        picked = session.state(_Picked)
+        picked.warrant, picked.index = assessment.case.warrant, names.index(name)
         session.look_at_site()
 
     if len(names) > 1:
@@ -51,7 +61,7 @@ def offer_county(area: AreaAssessment) -> None:
 
 
 def offer_warrant_back() -> None:
-    if session.case().warrant and not session.case().use_warrant:
+    if session.case().proposal.warrant and not session.case().warrant:
         widgets.warn(["Your warrant is set aside. These figures are for the site chosen on the map."])
         st.button("Back to the warrant", on_click=_use_warrant)
 

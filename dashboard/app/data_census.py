@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import dataclass, field
 from typing import Any
 
 import streamlit as st
 
 from dashboard.app import session
 from dashboard.app.widgets import literal, progress_bar, refuse, say
-from dashboard.assessment.layer import holds_site
+from dashboard.assessment.layers import holds_site
 from dashboard.files.upload import Upload
 from dashboard.places import census
 from dashboard.places.census import County
@@ -48,10 +49,15 @@ def render_census() -> None:
         say(f"Saved on this computer: {'; '.join(each.title for each in saved)}.", "note")
 
 
-def _state() -> dict[str, Any]:
+@dataclass
+class _Picks:
     """What was picked, which outlasts a change of page as the widgets' own values do not."""
-    state: dict[str, Any] = session.kept().setdefault("census", {"state": None, "county": None, "uploads": 0})
-    return state
+
+    values: dict[str, Any] = field(default_factory=lambda: {"state": None, "county": None, "uploads": 0})
+
+
+def _state() -> dict[str, Any]:
+    return session.state(_Picks).values
 
 
 def _site_outside_layer() -> tuple[float, float] | None:
@@ -60,7 +66,7 @@ def _site_outside_layer() -> tuple[float, float] | None:
     # A layer that refuses the site is explained on the map, and must not block the way to another layer.
     with suppress(InputError):
         for area in case.areas:
-            if not holds_site(case.at_site(*area.fence.centre), session.dataset()):
+            if not holds_site(case, session.dataset(), area.fence.centre):
                 return area.fence.centre
     return None
 

@@ -40,7 +40,7 @@ class _Draft:
 
 
 def render_upload() -> None:
-    draft: _Draft = session.kept().setdefault("upload", _Draft())
+    draft = session.state(_Draft)
     widgets.say(
         "A shapefile (zipped, or all its parts), GeoJSON, GeoPackage, GeoParquet, KML, KMZ or GeoTIFF; or points in "
         "CSV, TSV, Excel or Parquet. A data.census.gov or LODES table is joined to polygons that you give with it, "
@@ -74,7 +74,7 @@ def render_upload() -> None:
 
 def render_summary() -> None:
     case, dataset = session.case(), session.dataset()
-    rows = summarise(dataset, case.count, case.units).rows
+    rows = summarise(dataset, case.population.count, case.units).rows
     widgets.table((), [(heading, text) for heading, text in rows if heading != "SHA-256"])
     widgets.warn(dataset.notices)
 
@@ -143,5 +143,5 @@ def _finish(draft: _Draft, files: Sequence[Any], dataset: Dataset, answers: Answ
     if (first := answers.get("count", "").partition("\n")[0]) in dataset.realisations:
         session.update(count=first)
     is_join = draft.joined_to is not None and dataset.identity.name == draft.joined_to.identity.name
-    session.kept()["upload"] = _Draft(draft.round + 1, opened=dataset, joined_to=draft.joined_to if is_join else None)
+    session.keep(_Draft(draft.round + 1, opened=dataset, joined_to=draft.joined_to if is_join else None))
     session.forget_uploads(files)

@@ -3,8 +3,7 @@
 import streamlit as st
 
 from dashboard.app import widgets
-from dashboard.assessment import variation
-from dashboard.assessment.results import Assessment
+from dashboard.assessment import Assessment
 from dashboard.figures import charts
 from dashboard.figures.scatter import scatter_plot
 from dashboard.report import explanations, findings, tables
@@ -50,7 +49,7 @@ def _curve(assessment: Assessment, index: int) -> None:
     if area.proposal.tally.people is None:
         widgets.say(findings.headline(assessment, area))
         return
-    curve = variation.curve(assessment, index)
+    curve = area.curve
     text = explanations.growth(assessment, curve)
     widgets.say(text)
     widgets.chart(charts.curve_chart(assessment, area, curve), text, "curve")
@@ -58,8 +57,7 @@ def _curve(assessment: Assessment, index: int) -> None:
 
 def _sampling(assessment: Assessment, index: int) -> None:
     case = assessment.case
-    with widgets.progress_bar() as progress:
-        sampling = variation.sampling(assessment, index, progress)
+    sampling = assessment.areas[index].sampling
     left, right = st.columns(2)
     with left:
         text = explanations.count_spread(assessment.areas[index].proposal.tally)

@@ -1,16 +1,34 @@
 """The exhibit page: print the PDF, save the case, or open one."""
 
+from dataclasses import dataclass, field
+from pathlib import PurePosixPath
+
 import streamlit as st
 
 from dashboard.app import assessing, fields, session, widgets
-from dashboard.assessment.results import Assessment
-from dashboard.case import MAX_CAPTION
-from dashboard.case.file import MAX_BYTES, read_case, require_same_layer, write_case
+from dashboard.assessment import Assessment
+from dashboard.case.choices import MAX_CAPTION
+from dashboard.case.data import Need, Shelf, find_data, recorded
+from dashboard.case.file import MAX_BYTES, SavedCase, read_case, write_case
+from dashboard.files.upload import SHAPEFILE_PARTS, Upload, suffix_of
 from dashboard.notices import Notice
-from dashboard.population.reopening import find_layer
 from dashboard.report import findings
 from dashboard.report.exhibit import make_exhibit
 from estimators import InputError
+
+
+@dataclass
+class _Printed:
+    of: Assessment | None = None
+    pdf: bytes = b""
+    first_page: str = ""
+    notices: tuple[Notice, ...] = ()
+
+
+@dataclass
+class _Opening:
+    files: list[Upload] = field(default_factory=list)
+    outcome: SavedCase | str | None = None
 
 
 def render() -> None:
@@ -22,28 +40,33 @@ def render() -> None:
         download = st.empty()
         # Until the PDF is made afresh, the last one must not be on offer.
         download.button("Making the PDF…", disabled=True)
-        if st.button("Change the caption…" if session.case().caption else "Add a caption…"):
+        if st.button("Change the caption…" if session.case().display.caption else "Add a caption…"):
             _caption()
         st.header("Save the case")
         widgets.say(
             "One small file holds every choice, the site and the warrant. It names the layer but does not hold it."
         )
         st.download_button(
-            "Save the case", write_case(session.case()), "case.json", "application/json", on_click="ignore"
+            "Save the case",
+            write_case(recorded(session.case(), session.data())),
+            "case.json",
+            "application/json",
+            on_click="ignore",
         )
         st.header("Open a case")
         _open_case()
 
-    with finding:
-        assessment = assessing.current_assessment()
+    with finding, assessing.working() as assessment:
         widgets.say(findings.together(assessment) or findings.headline(assessment, assessment.areas[0]))
         assessing.offer_warrant_back()
-        pdf, first_page, notices = _exhibit(assessment)
+        printed = _exhibit(assessment)
     with download.container():
-        st.download_button("Download the PDF", pdf, "exhibit.pdf", "application/pdf", type="primary", on_click="ignore")
-        widgets.warn(notices)
+        st.download_button(
+            "Download the PDF", printed.pdf, "exhibit.pdf", "application/pdf", type="primary", on_click="ignore"
+        )
+        widgets.warn(printed.notices)
     with right:
-        widgets.picture(first_page, "Page one of the exhibit", "page")
+        widgets.picture(printed.first_page, "Page one of the exhibit", "page")
 
 
 @st.dialog("Caption", on_dismiss="rerun")
@@ -53,7 +76,7 @@ def _caption() -> None:
         st.text_area,
         "The court, the matter and the exhibit's number",
         "caption",
-        session.case().caption,
+        session.case().display.caption,
         lambda text: session.update(caption=text),
         max_chars=MAX_CAPTION,
     )
@@ -61,44 +84,49 @@ def _caption() -> None:
         st.rerun()
 
 
-def _exhibit(assessment: Assessment) -> tuple[bytes, str, tuple[Notice, ...]]:
-    made_from, made = session.kept().get("exhibit", (None, None))
-    if made_from is not assessment:
-        with widgets.progress_bar() as progress:
-            exhibit = make_exhibit(assessment, progress)
-            made = exhibit.pdf, exhibit.first_page_url(), exhibit.notices
-        session.kept()["exhibit"] = assessment, made
-    return made  # type: ignore[no-any-return]
+def _exhibit(assessment: Assessment) -> _Printed:
+    printed = session.state(_Printed)
+    if printed.of is not assessment:
+        exhibit = make_exhibit(assessment)
+        printed.pdf, printed.first_page, printed.notices = exhibit.pdf, exhibit.first_page_url(), exhibit.notices
+        printed.of = assessment
+    return printed
 
 
 def _open_case() -> None:
+    opening = session.state(_Opening)
+
     def opened() -> None:
-        file = st.session_state["case_file"]
-        session.kept()["case_file"] = file and file.getvalue()
-        _try_opening()
+        opening.files = [Upload(file.name, file.getvalue()) for file in st.session_state["case_file"]]
+        _try_opening(opening)
 
-    st.file_uploader("Case file", key="case_file", on_change=opened, max_upload_size=MAX_BYTES // 1_000_000)
-    outcome = session.kept().get("opening")
-    if isinstance(outcome, str):
-        widgets.refuse(f"{outcome} Nothing was changed.")
-        st.button("Try that case again", on_click=_try_opening)
-    elif outcome is not None and outcome.case is session.case():
+    label = "The case file, with any files of your own that it names"
+    st.file_uploader(label, key="case_file", on_change=opened, accept_multiple_files=True)
+    if isinstance(opening.outcome, str):
+        widgets.refuse(f"{opening.outcome} Nothing was changed.")
+        st.button("Try that case again", on_click=_try_opening, args=(opening,))
+    elif opening.outcome and opening.outcome.case.changed(parts=None) == session.case():
         widgets.say("The case is open.", "good")
-        widgets.warn(outcome.notices)
+        widgets.warn(opening.outcome.notices)
 
 
-def _try_opening() -> None:
-    kept = session.kept()
-    kept["opening"] = None
-    if kept["case_file"] is None:
+def _try_opening(opening: _Opening) -> None:
+    def given(need: Need) -> list[Upload]:
+        if suffix_of(need.name) not in SHAPEFILE_PARTS:
+            return [file for file in opening.files if file.name == need.name][-1:]
+        parts = [file for file in opening.files if suffix_of(file.name) in SHAPEFILE_PARTS]
+        return [file for file in parts if PurePosixPath(file.name).stem == PurePosixPath(need.name).stem]
+
+    opening.outcome = None
+    if not opening.files:
         return
+    cases = [file for file in opening.files if b"geofence-audit-case" in file.open().read(400).replace(b"\0", b"")]
+    at_hand = [data for data in (session.data(), session.visit().own) if data]
+    shelf = Shelf(given, "Add it to the files above.", at_hand, may_use_cache=not session.is_shared())
     try:
-        saved = read_case(kept["case_file"])
-        loaded = session.dataset(), session.own_dataset()
-        dataset = find_layer(saved.case.layer, loaded, may_use_cache=not session.is_shared())
-        require_same_layer(saved.case, dataset)
+        saved = read_case((cases or opening.files)[-1].open().read(MAX_BYTES + 1))
+        session.open_case(saved.case, find_data(saved.case, shelf))
     except InputError as error:
-        kept["opening"] = str(error)
+        opening.outcome = str(error)
     else:
-        session.open_case(saved.case, dataset)
-        kept.update(opening=saved, case_file=None)
+        opening.outcome, opening.files = saved, []

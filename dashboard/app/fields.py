@@ -1,13 +1,21 @@
 """Inputs that show one value of the case and change it. A refused entry leaves the case as it was."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import streamlit as st
 
 from dashboard.app import session, widgets
+from dashboard.case import Case
 from dashboard.units import metres_per, short_unit
 from estimators import InputError
+
+
+@dataclass
+class _Refusals:
+    of: dict[str, tuple[Case | None, str]] = field(default_factory=dict)
+    """For each input, the case on which it was refused, and why."""
 
 
 def bound(
@@ -25,7 +33,7 @@ def bound(
     A refused number gives way to the value in use, so that the controls always describe the figures. Refused
     text can stay to be mended.
     """
-    refusals = session.kept().setdefault("refusals", {})
+    refusals = session.state(_Refusals).of
 
     def changed() -> None:
         refusals.pop(key, None)
@@ -43,28 +51,28 @@ def bound(
         widgets.refuse(message)
 
 
-def number(label: str, field: str, *, scale: float = 1.0, **options: Any) -> None:
-    """A number that is the field divided by `scale`. Whole numbers stay whole."""
-    value = getattr(session.case(), field)
-    is_whole = field in ("k", "sides")
+def number(label: str, name: str, *, scale: float = 1.0, **options: Any) -> None:
+    """A number that is the choice divided by `scale`. Whole numbers stay whole."""
+    value = session.case().choice(name)
+    is_whole = name in ("k", "sides")
 
     def apply(entered: float | None) -> None:
         if entered is None:
             raise InputError("Enter a number.")
-        session.update(**{field: entered if is_whole else round(entered * scale, 9)})
+        session.update(**{name: entered if is_whole else round(entered * scale, 9)})
 
     shown = value if is_whole else round(value / scale, 2)
     options = {"step": 1} | options if is_whole else {"format": "%g", "step": 1.0} | options
-    bound(st.number_input, label, field, shown, apply, **options)
+    bound(st.number_input, label, name, shown, apply, **options)
 
 
-def length(label: str, field: str, step: float, **options: Any) -> None:
+def length(label: str, name: str, step: float, **options: Any) -> None:
     units = session.case().units
-    number(f"{label} ({short_unit(units)})", field, scale=metres_per(units), step=step, **options)
+    number(f"{label} ({short_unit(units)})", name, scale=metres_per(units), step=step, **options)
 
 
 def choice(
-    label: str, field: str, names: Mapping[Any, str], widget: Callable[..., Any] = st.radio, **options: Any
+    label: str, name: str, names: Mapping[Any, str], widget: Callable[..., Any] = st.radio, **options: Any
 ) -> None:
     """One of a field's values, each shown by its name."""
     if widget is st.radio:
@@ -72,9 +80,9 @@ def choice(
     bound(
         widget,
         label,
-        field,
-        getattr(session.case(), field),
-        lambda chosen: session.update(**{field: chosen}),
+        name,
+        session.case().choice(name),
+        lambda chosen: session.update(**{name: chosen}),
         options=list(names),
         format_func=names.__getitem__,
         **options,

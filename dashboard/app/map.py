@@ -3,6 +3,7 @@
 import base64
 import json
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import folium
 import streamlit as st
@@ -11,9 +12,14 @@ from jinja2 import Template
 from streamlit_folium import st_folium
 
 from dashboard.app import session, widgets
-from dashboard.figures.basemap.scene import Scene
+from dashboard.figures.basemap.backdrop import Backdrop
 from dashboard.figures.drawing import Drawing
 from estimators import Layer
+
+
+@dataclass
+class _Shown:
+    backdrop: Backdrop | None = None
 
 
 class _ScriptOnly:
@@ -54,8 +60,8 @@ def show_map(
     """Draw on the map. It frames the drawing afresh when `view` changes, and otherwise keeps its zoom and pan."""
     content = {
         **vars(drawing),
-        "token": _scene(layer, drawing.overlay is None).token,
-        "view": f"{session.view()} {view}",
+        "token": _backdrop(layer, drawing.overlay is None).token,
+        "view": f"{session.visit().view} {view}",
         "streets": bool(st.session_state.get("streets")),
         "feet": session.case().units == "feet",
     }
@@ -86,9 +92,9 @@ def street_switch() -> None:
     widgets.say("If on, OpenStreetMap's server learns the area that you view.", "note")
 
 
-def _scene(layer: Layer, shaded: bool) -> Scene:
-    scene: Scene | None = session.kept().get("scene")
-    wanted = session.dataset(), layer, session.case().count, shaded
-    if scene is None or (scene.dataset, scene.layer, scene.count, scene.shaded) != wanted:
-        scene = session.kept()["scene"] = Scene(*wanted)
-    return scene
+def _backdrop(layer: Layer, shaded: bool) -> Backdrop:
+    shown, wanted = session.state(_Shown), (session.dataset(), session.place(), layer, session.case().population.count)
+    last = shown.backdrop
+    if last is None or (last.dataset, last.place, last.layer, last.count, last.shaded) != (*wanted, shaded):
+        last = shown.backdrop = Backdrop(*wanted, shaded)
+    return last

@@ -5,7 +5,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from dashboard.app import assessing, details, session, sidebar, widgets
 from dashboard.app.map import show_map
-from dashboard.assessment.results import AreaAssessment, Assessment
+from dashboard.assessment import AreaAssessment, Assessment
 from dashboard.figures.charts import scatter_chart
 from dashboard.figures.drawing import Mode, site_drawing
 from dashboard.figures.scatter import scatter_plot
@@ -17,6 +17,11 @@ _SCATTER_HEIGHT = 385
 
 
 def render() -> None:
+    with assessing.working() as assessment:
+        _screen(assessment)
+
+
+def _screen(assessment: Assessment) -> None:
     """The site's own figures go out first, in a few milliseconds; the study area's follow in the same rerun."""
     screen = st.container(gap="xsmall")
     screen.html('<h1 class="ga-hidden">Geofence Audit: how many people does a perimeter take in?</h1>')
@@ -25,14 +30,12 @@ def render() -> None:
     left, right, below = left.container(gap="xsmall"), right.container(gap="xsmall"), screen.container(gap="xsmall")
     mode = _MODES[st.session_state.get("mode", "Density")]
     try:
-        assessment = assessing.current_assessment(with_study=mode != "density")
         index = assessing.chosen_area(assessment)
         _site(assessment, index, mode, answer, left, right)
     finally:
         # Even if the case cannot be assessed, the controls that would mend it must show.
         sidebar.render(with_site=True)
 
-    assessment = assessing.current_assessment()
     area = assessment.areas[index]
     with below:
         _expansion(assessment, area)
@@ -64,12 +67,12 @@ def _site(
             key="site_map",
             height=_MAP_HEIGHT,
             on_pick=lambda lat, lon: session.set_case(session.case().at_site(lat, lon)),
-            view="site" if mode == "density" else f"study {case.study} {case.study_m}",
+            view="site" if mode == "density" else f"study {case.study.extent} {case.study.within_m}",
         )
     with right:
         widgets.cards(findings.site_cards(assessment, area), "site")
     with answer:
-        name = f"{area.area.name}: " if case.use_warrant else ""
+        name = f"{area.area.name}: " if case.warrant else ""
         widgets.say(name + findings.headline(assessment, area), "answer")
         widgets.say(f"{findings.together(assessment)} {findings.basis(assessment)}".strip(), "note")
         assessing.choose_area(assessment)

@@ -1,23 +1,53 @@
-"""One visitor's case and layer. They live in that visitor's Streamlit session and nowhere else."""
+"""One visitor's case, data and results. They live in the server's memory, for that visitor's browser alone."""
 
 from collections.abc import Iterable
-from dataclasses import replace
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
 
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from dashboard.app.server import options
-from dashboard.assessment.layer import holds_site
+from dashboard.assessment import Assessment
+from dashboard.assessment.layers import Workspace, holds_site
 from dashboard.case import Case
-from dashboard.population.bundled import new_york
+from dashboard.case.data import CaseData, over
+from dashboard.identity import is_named
+from dashboard.places.place import Part, PartKind, Place
 from dashboard.population.dataset import Dataset
 
+State = TypeVar("State")
 
-def kept() -> dict[str, Any]:
-    """The visitor's own values, which last across pages."""
-    values: dict[str, Any] = st.session_state.setdefault("kept", {})
-    return values
+
+@dataclass
+class Visit:
+    assessment: Assessment
+    """Holds the case and its data."""
+    own: CaseData | None = None
+    """The last data that was not bundled, kept so that a look at New York does not lose an upload."""
+    view: int = 0
+    pages: dict[type, Any] = field(default_factory=dict)
+
+
+def visit() -> Visit:
+    if "visit" not in st.session_state:
+        st.session_state["visit"] = Visit(options.current.opening_example(), options.current.data)
+    current: Visit = st.session_state["visit"]
+    return current
+
+
+def state(kind: type[State]) -> State:
+    """A page's own values, as a dataclass whose fields all have defaults. They last across pages and reloads."""
+    pages = visit().pages
+    if kind not in pages:
+        pages[kind] = kind()
+    found: State = pages[kind]
+    return found
+
+
+def keep(values: object) -> None:
+    """Replace a page's own values."""
+    visit().pages[type(values)] = values
 
 
 def is_shared() -> bool:
@@ -25,46 +55,65 @@ def is_shared() -> bool:
     return options.current.shared
 
 
-def dataset() -> Dataset:
-    loaded: Dataset = kept().get("dataset") or options.current.dataset or new_york()
-    return loaded
-
-
-def own_dataset() -> Dataset | None:
-    """The last layer other than the bundled one, kept so that a look at New York does not lose an upload."""
-    loaded: Dataset | None = kept().get("own_dataset") or options.current.dataset
-    return loaded
+def assessment() -> Assessment:
+    return visit().assessment
 
 
 def case() -> Case:
-    if "case" not in kept():
-        kept()["case"] = Case(dataset().identity, *dataset().start, count=options.current.count)
-    current: Case = kept()["case"]
-    return current
+    return assessment().case
+
+
+def data() -> CaseData:
+    return assessment().data
+
+
+def dataset() -> Dataset:
+    return data().dataset
+
+
+def place() -> Place:
+    return data().place
 
 
 def set_case(new: Case) -> None:
-    kept()["case"] = new
+    if new != case():
+        visit().assessment = replace(assessment(), case=new)
 
 
-def update(**fields: Any) -> None:
+def update(**choices: Any) -> None:
     """Change some of the case. A value that cannot be used raises InputError and changes nothing."""
-    set_case(replace(case(), **fields))
+    set_case(case().changed(**choices))
 
 
 def use_dataset(new: Dataset) -> None:
-    """Switch layer. The site stays if the layer holds it, or if it is a warrant's; otherwise it moves there."""
-    changed = replace(case(), layer=new.identity, count=None)
-    if not changed.use_warrant and not holds_site(changed, new):
-        changed = changed.at_site(*(round(degrees, 6) for degrees in new.start))
-        changed = replace(changed, study="distance") if changed.study == "boundary" else changed
+    """Switch layer. A county or a bundled town brings its own place; a file goes with the place in use."""
+    use_data(CaseData.of(new) if is_named(new.identity.name) else CaseData(new, place()))
+
+
+def use_data(new: CaseData) -> None:
+    """The site stays if the layer holds it, or if it is a warrant's; otherwise it moves there."""
+    changed = case().changed(layer=new.dataset.identity, count=None)
+    if not changed.warrant and not holds_site(changed, new.dataset, changed.areas[0].fence.centre):
+        changed = changed.at_site(*(round(degrees, 6) for degrees in new.dataset.start))
+        changed = changed.changed(extent="distance") if changed.study.extent == "boundary" else changed
     open_case(changed, new)
 
 
-def open_case(new: Case, its_dataset: Dataset) -> None:
-    kept().update(case=new, dataset=its_dataset)
-    if its_dataset is not new_york():
-        kept()["own_dataset"] = its_dataset
+def use_place(county: Place) -> None:
+    """Put a county's parts under the layer in use."""
+    open_case(case(), CaseData(dataset(), over(place(), county)))
+
+
+def use_part(kind: PartKind, part: Part | None) -> None:
+    """Replace one part of the place with the user's own, or with None take it away."""
+    parts = {name: one for name, one in {**place().parts, kind: part}.items() if one}
+    open_case(case(), CaseData(dataset(), replace(place(), parts=parts)))
+
+
+def open_case(new: Case, its_data: CaseData) -> None:
+    visit().assessment = Assessment(new.changed(parts=None), its_data, Workspace(assessment().workspace.progress))
+    if not its_data.is_bundled:
+        visit().own = its_data
     look_at_site()
 
 
@@ -77,8 +126,4 @@ def forget_uploads(files: Iterable[Any]) -> None:
 
 def look_at_site() -> None:
     """Have the map frame the perimeters again. Otherwise it keeps the visitor's zoom and pan."""
-    kept()["view"] = view() + 1
-
-
-def view() -> int:
-    return int(kept().get("view", 0))
+    visit().view += 1

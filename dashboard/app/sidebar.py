@@ -8,8 +8,10 @@ from dashboard import wording
 from dashboard.app import fields, session, widgets
 from dashboard.app.map import street_switch
 from dashboard.app.shell import page
+from dashboard.case.data import CaseData
+from dashboard.places.landmarks import named
 from dashboard.population.bundled import new_york
-from dashboard.population.dataset import Dataset, Place
+from dashboard.population.dataset import Dataset
 from dashboard.report.findings import ESTIMATORS
 from dashboard.units import format_length
 from dashboard.warrants import parse_site
@@ -30,7 +32,7 @@ def render(*, with_site: bool) -> None:
             help="The most people that a perimeter should take in. It is your choice, not a legal standard.",
         )
         if with_site:
-            if session.case().use_warrant:
+            if session.case().warrant:
                 widgets.say("The warrant is the proposal. The shape below is the adaptive perimeter's.", "note")
             else:
                 fields.length("Proposed radius", "radius_m", 10.0)
@@ -43,19 +45,19 @@ def render(*, with_site: bool) -> None:
 
 
 def _layer() -> None:
-    current, own = session.dataset(), session.own_dataset()
-    loaded = {_name(dataset): dataset for dataset in (new_york(), own) if dataset}
+    current, own = session.dataset(), session.visit().own
+    loaded = {_name(data.dataset): data for data in (CaseData.of(new_york()), own) if data}
     fields.bound(
         st.selectbox,
         "Layer",
         "layer",
         _name(current),
-        lambda name: session.use_dataset(loaded[name]),
+        lambda name: session.use_data(loaded[name]),
         options=list(loaded),
         help="The Data page adds any US county, or your own file.",
     )
     if len(current.realisations) > 1:
-        count = current.realisation(session.case().count)
+        count = current.realisation(session.case().population.count)
         names = list(current.realisations)
         fields.bound(st.selectbox, "Count", "count", count, lambda name: session.update(count=name), options=names)
 
@@ -76,19 +78,20 @@ def _site() -> None:
         st.text_input,
         "Site (latitude, longitude)",
         "site",
-        wording.position(case.lat, case.lon),
+        wording.position(case.proposal.lat, case.proposal.lon),
         lambda text: go(*parse_site(text)),
         keeps_refused=True,
         autocomplete="off",
     )
-    places: dict[str, Place] = {place.name: place for place in session.dataset().places}
-    if places:
+    marks = named(part) if (part := session.place().parts.get("landmarks")) else None
+    places = {str(name): at for at, name in enumerate(marks.names) if marks.kinds[at] != "station"} if marks else {}
+    if marks and places:
         fields.bound(
             st.selectbox,
             "Jump to a neighbourhood",
             "place",
             None,
-            lambda name: go(places[name].lat, places[name].lon) if name else None,
+            lambda name: go(marks.lat[places[name]], marks.lon[places[name]]) if name else None,
             options=list(places),
             placeholder="Jump to a neighbourhood",
             label_visibility="collapsed",
@@ -101,7 +104,7 @@ def _perimeter() -> None:
     buttons: dict[str, Any] = {"widget": st.segmented_control, "required": True, "width": "stretch"}
     fields.choice("Estimator", "estimator", titles, help=f"How the adaptive perimeter is sized. {knows}", **buttons)
     fields.choice("Shape", "shape_kind", {"circle": "Circle", "sector": "Sector", "polygon": "Polygon"}, **buttons)
-    kind = session.case().shape_kind
+    kind = session.case().sizing.shape_kind
     with st.container(horizontal=True, wrap=False):
         if kind == "sector":
             fields.number("Angle (°)", "angle_deg", step=15.0)
@@ -115,13 +118,13 @@ def _more_settings() -> None:
     case = session.case()
     confidences = {
         q: "Expect k on average" if q is None else f"Within k, {wording.chosen_percent(q)} of the time"
-        for q in (*_CONFIDENCES, case.confidence)
+        for q in (*_CONFIDENCES, case.limit.confidence)
     }
     fields.bound(
         st.selectbox,
         "Confidence",
         "confidence",
-        confidences[case.confidence],
+        confidences[case.limit.confidence],
         lambda name: session.update(confidence=next(q for q in confidences if confidences[q] == name)),
         options=list(confidences.values()),
         help="A perimeter sized to expect k exceeds it nearly half the time. A confidence makes it smaller.",
@@ -143,11 +146,11 @@ def _more_settings() -> None:
 def _study_area() -> None:
     case = session.case()
     names = {"distance": "Round the site", "all": "The whole layer"}
-    if case.boundary_wkt:
+    if case.study.boundary_wkt:
         names["boundary"] = "The boundary"
-    fields.choice("Study area", "study", names, horizontal=False)
-    if case.study == "distance":
-        fields.length("Study area's radius", "study_m", 250.0)
+    fields.choice("Study area", "extent", names, horizontal=False)
+    if case.study.extent == "distance":
+        fields.length("Study area's radius", "within_m", 250.0)
     st.page_link(page("Data"), label="Use a boundary…")
 
 
@@ -157,5 +160,7 @@ def _smoothing() -> None:
         fields.length("Smoothing", "smooth_m", 10.0, help=explanation)
         return
     # Each width is a grid of the whole city, so thirty visitors must not each have their own.
-    widths = {width: format_length(width, case.units) for width in sorted({*_SHARED_SMOOTHING_M, case.smooth_m})}
+    widths = {
+        width: format_length(width, case.units) for width in sorted({*_SHARED_SMOOTHING_M, case.population.smooth_m})
+    }
     fields.choice("Smoothing", "smooth_m", widths, help=explanation)

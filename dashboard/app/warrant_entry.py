@@ -1,7 +1,7 @@
 """The four ways to give a warrant's areas, and the table that corrects them."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import streamlit as st
@@ -22,6 +22,14 @@ _COLUMNS = {
 }
 
 
+@dataclass
+class _Entry:
+    corners: list[Position] = field(default_factory=list)
+    refusal: tuple[str, str] = ("", "")
+    """Where it happened, and why."""
+    drafts: dict[str, Any] = field(default_factory=dict)
+
+
 def render() -> None:
     ways = {"Paste the wording": _paste, "Centre and radius": _circle, _CLICK: _corners, "Upload a file": _upload}
     way = st.segmented_control(
@@ -40,7 +48,7 @@ def render() -> None:
 
 def corners() -> list[Position]:
     """The corners clicked so far; none while another way is chosen."""
-    clicked: list[Position] = session.kept().setdefault("corners", [])
+    clicked = session.state(_Entry).corners
     return clicked if st.session_state.get("way") == _CLICK else []
 
 
@@ -50,7 +58,7 @@ def add_corner(lat: float, lon: float) -> None:
 
 def corrections(warrant: Warrant) -> None:
     """An editable table of what was understood."""
-    drafts = session.kept().setdefault("drafts", {})
+    drafts = session.state(_Entry).drafts
     if drafts.get("of") is not warrant:
         drafts.update(of=warrant, rows=to_rows(warrant), serial=drafts.get("serial", 0) + 1)
     key = f"corrections_{drafts['serial']}"
@@ -90,7 +98,10 @@ def _circle() -> None:
     case = session.case()
     options: dict[str, Any] = {"persist_state": "session", "autocomplete": "off"}
     st.text_input(
-        "Centre (latitude, longitude)", key="centre", placeholder=wording.position(case.lat, case.lon), **options
+        "Centre (latitude, longitude)",
+        key="centre",
+        placeholder=wording.position(case.proposal.lat, case.proposal.lon),
+        **options,
     )
     st.text_input("Radius, with its unit", key="radius_text", placeholder="150 m", **options)
 
@@ -145,23 +156,23 @@ def _attempt(place: str, read: Callable[[], Warrant]) -> None:
     try:
         session.set_case(session.case().with_warrant(read(), corrected=place == "table"))
     except InputError as error:
-        session.kept()["warrant_refusal"] = place, f"{error} Nothing was changed."
+        session.state(_Entry).refusal = place, f"{error} Nothing was changed."
     else:
         session.look_at_site()
 
 
 def _forget_refusal() -> None:
-    session.kept().pop("warrant_refusal", None)
+    session.state(_Entry).refusal = "", ""
 
 
 def _show_refusal(place: str) -> None:
-    refused_at, message = session.kept().get("warrant_refusal", (None, ""))
+    refused_at, message = session.state(_Entry).refusal
     if refused_at == place:
         widgets.refuse(message)
 
 
 def _so_far() -> Warrant:
-    return session.case().warrant or Warrant(())
+    return session.case().proposal.warrant or Warrant(())
 
 
 def _next_name() -> str:

@@ -6,9 +6,8 @@ from dashboard import wording
 from dashboard.app import assessing, fields, session, sidebar, warrant_entry, widgets
 from dashboard.app.map import show_map
 from dashboard.app.shell import page
-from dashboard.assessment.groups import group_shares
-from dashboard.assessment.narrower import Offer, adopted, narrowed_areas, offers
-from dashboard.assessment.results import Assessment
+from dashboard.assessment import Assessment
+from dashboard.assessment.narrower import Offer
 from dashboard.figures.drawing import warrant_drawing
 from dashboard.figures.thumbnail import thumbnail
 from dashboard.report import findings, tables
@@ -22,6 +21,11 @@ _EXPORTS = (
 
 
 def render() -> None:
+    with assessing.working() as assessment:
+        _page(assessment)
+
+
+def _page(assessment: Assessment) -> None:
     sidebar.render(with_site=False)
     st.title("From warrant to a narrower fence")
     left, right = st.container(key="wide").columns([1, 1])
@@ -30,13 +34,12 @@ def render() -> None:
         with st.container():
             warrant_entry.render()
         with st.container():
-            assessment = assessing.current_assessment()
             _state_of_proposal(assessment)
     with right:
-        with st.container(), widgets.progress_bar() as progress:
+        with st.container():
             assessing.choose_area(assessment)
             index = assessing.chosen_area(assessment)
-            found, chosen = offers(assessment, index, progress), adopted(assessment, index)
+            found, chosen = assessment.areas[index].offers, assessment.areas[index].adopted
         drawing = warrant_drawing(assessment, index, chosen, found)
         drawing.trace(warrant_entry.corners())
         layer = assessment.areas[index].layer
@@ -57,10 +60,10 @@ def render() -> None:
 
 def _state_of_proposal(assessment: Assessment) -> None:
     case = assessment.case
-    if case.use_warrant:
+    if case.warrant:
         answer = findings.together(assessment) or findings.headline(assessment, assessment.areas[0])
         widgets.say(f"{answer}\nCheck the map and the table below against the warrant.", "good")
-    elif not case.warrant:
+    elif not case.proposal.warrant:
         widgets.say("Until you give one, the proposal is the perimeter from the Map page.", "note")
     widgets.warn((*assessment.notices, *findings.layer_warning(assessment)))
     assessing.offer_warrant_back()
@@ -69,14 +72,14 @@ def _state_of_proposal(assessment: Assessment) -> None:
 
 def _understood(assessment: Assessment) -> None:
     case = assessment.case
-    if not (case.use_warrant and case.warrant):
+    if not (case.warrant):
         return
     widgets.table(*tables.understood(case)._replace(caption="What was understood"))
     correcting = st.expander("Correct it", key="correcting", on_change="rerun")
     if correcting.open:
         with correcting:
             warrant_entry.corrections(case.warrant)
-            st.button("Clear the warrant", on_click=lambda: session.update(warrant=None, use_warrant=False, adopted=()))
+            st.button("Clear the warrant", on_click=lambda: session.set_case(case.without_warrant()))
 
 
 def _assessed(assessment: Assessment, index: int) -> None:
@@ -97,8 +100,7 @@ def _assessed(assessment: Assessment, index: int) -> None:
             name = f"{area.area.name}: for" if len(assessment.areas) > 1 else "For"
             widgets.say(f"{findings.SELECTIVE_EXPANSION} {name} a perimeter placed {findings.study_name(case)}:")
             widgets.cards(findings.expansion_cards(case, area.study), "expansion")
-        with widgets.progress_bar() as progress:
-            shares = group_shares(assessment, index, progress)
+        shares = assessment.areas[index].groups
         if shares:
             widgets.table(*tables.groups(shares)._replace(caption=f"Who is inside: {area.area.name}"))
 
@@ -116,26 +118,28 @@ def _offers(assessment: Assessment, index: int, found: tuple[Offer, ...], chosen
             widgets.say(
                 f"It takes in {findings.holding(assessment, tally, offer.noun)}, and keeps "
                 f"{wording.percent(offer.kept_share, exact=True)} of the proposal's ground. "
-                f"Chance of more than {case.k:,}: {findings.chance(tally)}."
+                f"Chance of more than {case.limit.k:,}: {findings.chance(tally)}."
             )
             widgets.say(findings.offer_note(assessment, area, offer), "note")
             st.button(
                 "Adopted" if offer == chosen else f"Adopt: {findings.REMEDIES[offer.remedy].lower()}",
                 key=f"adopt_{offer.remedy}",
                 type="primary" if offer == chosen else "secondary",
-                on_click=lambda remedy: session.set_case(session.case().adopting(index, remedy)),
+                on_click=lambda remedy: session.set_case(session.case().choosing(index, adopted=remedy)),
                 args=(offer.remedy,),
             )
 
 
 def _exports(assessment: Assessment) -> None:
-    with widgets.progress_bar() as progress:
-        areas, left_as_proposed = narrowed_areas(assessment, progress)
+    areas = assessment.narrowed
+    left_as_proposed = [
+        one.area.name for one in assessment.areas if not (one.adopted or one.proposal.tally.meets_limit)
+    ]
     st.header("4. Take it with you")
     widgets.warn(f"{name} is as proposed: it could not be shown to meet the limit." for name in left_as_proposed)
     with st.container():
         if len(areas) > 1:
-            chosen = [adopted(assessment, index) for index in range(len(areas))]
+            chosen = [assessment.areas[index].adopted for index in range(len(areas))]
             widgets.table(*tables.with_narrower(assessment, chosen))
             widgets.say("Each narrower fence meets the limit by itself. Together they can hold more.", "note")
     widgets.say("Wording for an order. A narrower fence is rounded inwards, so that it still meets the limit.")

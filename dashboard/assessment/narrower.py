@@ -2,14 +2,10 @@
 
 from dataclasses import dataclass, replace
 
-from dashboard.assessment.layer import layer_for
-from dashboard.assessment.perimeters import measure
-from dashboard.assessment.results import Assessment, Measured
-from dashboard.case import Case, Remedy
-from dashboard.population.dataset import Dataset
-from dashboard.progress import Progress, no_progress
+from dashboard.assessment.layers import Layers
+from dashboard.assessment.perimeters import Measured, measure
+from dashboard.case.choices import Remedy
 from dashboard.units import FOOT_M
-from dashboard.warrants.model import Area
 from estimators import narrowing
 from estimators.fences import Fence, ground_area_m2, ground_within
 
@@ -30,43 +26,19 @@ class Offer:
     """Whether plain shrinking keeps about as much ground."""
 
 
-def offers(assessment: Assessment, index: int, progress: Progress = no_progress) -> tuple[Offer, ...]:
-    """Every narrower fence found for one area. There are none if it already meets the limit or has no data."""
-    case, dataset, proposal = assessment.case, assessment.dataset, assessment.areas[index].proposal
-    if proposal.tally.meets_limit is not False:
-        return ()
-    key = "offers", proposal.fence, case.count, case.smooth_m, case.limit, case.units
-    found: tuple[Offer, ...] = dataset.memo.get(key, lambda: _search(case, dataset, proposal.fence, progress))
-    return found
+def offers(layers: Layers, fence: Fence) -> tuple[Offer, ...]:
+    return layers.kept(("offers", fence, layers.case.limit, layers.case.units), lambda: _search(layers, fence))
 
 
-def adopted(assessment: Assessment, index: int, progress: Progress = no_progress) -> Offer | None:
-    """The offer that the user chose for an area or, if that is not to be had, the first."""
-    found = offers(assessment, index, progress)
-    return next((offer for offer in found if offer.remedy == assessment.case.remedy(index)), next(iter(found), None))
-
-
-def narrowed_areas(assessment: Assessment, progress: Progress = no_progress) -> tuple[list[Area], list[str]]:
-    """Every area with its adopted fence, and the names of those that have none and are not known to meet the limit."""
-    areas, unmet = [], []
-    for index, assessed in enumerate(assessment.areas):
-        progress(index / len(assessment.areas), "Looking for narrower fences")
-        offer = adopted(assessment, index)
-        areas.append(replace(assessed.area, fence=offer.measured.fence) if offer else assessed.area)
-        if not offer and not assessed.proposal.tally.meets_limit:
-            unmet.append(assessed.area.name)
-    return areas, unmet
-
-
-def _search(case: Case, dataset: Dataset, fence: Fence, progress: Progress) -> tuple[Offer, ...]:
-    current = dataset.realisation(case.count)
+def _search(layers: Layers, fence: Fence) -> tuple[Offer, ...]:
+    current, dataset, progress = layers.count, layers.dataset, layers.workspace.progress
     others = [name for name in dataset.realisations if name != current]
     tries: list[tuple[Remedy, str]] = [("shrink", current), ("move", current), ("reshape", current)]
     tries += [("realisation", name) for name in others]
     best: dict[Remedy, Offer] = {}
     for done, (remedy, count) in enumerate(tries):
         progress(done / len(tries), "Looking for narrower fences")
-        offer = _offer(remedy, case, dataset, fence, count)
+        offer = _offer(remedy, layers, fence, count)
         if offer and (remedy not in best or _rank(offer) > _rank(best[remedy])):
             best[remedy] = offer
     shrunk_m2 = best["shrink"].measured.tally.area_m2 if "shrink" in best else 0.0
@@ -80,8 +52,9 @@ def _rank(offer: Offer) -> tuple[float, float]:
     return round(offer.kept_share, 4), -(offer.measured.tally.people or 0)
 
 
-def _offer(remedy: Remedy, case: Case, dataset: Dataset, fence: Fence, count: str) -> Offer | None:
-    layer, allowed = layer_for(case, dataset, fence, count), case.limit.people_allowed
+def _offer(remedy: Remedy, layers: Layers, fence: Fence, count: str) -> Offer | None:
+    case, dataset = layers.case, layers.dataset
+    layer, allowed = layers.holding(fence, count), case.limit.people_allowed
     narrow = {"move": narrowing.move, "reshape": narrowing.reshape}.get(remedy, narrowing.shrink)
     exact = narrow(layer, fence, allowed)
     rounded = exact and narrowing.round_inwards(layer, exact, allowed, FOOT_M if case.units == "feet" else 0.1)
@@ -92,5 +65,5 @@ def _offer(remedy: Remedy, case: Case, dataset: Dataset, fence: Fence, count: st
         return None
     both_m2 = ground_area_m2(ground_within([fence, rounded]))
     kept_share = min(max((fence.area_m2 + rounded.area_m2 - both_m2) / fence.area_m2, 0.0), 1.0)
-    people_now = measure(layer_for(case, dataset, fence), rounded, case.limit).tally.people or 0.0
+    people_now = measure(layers.holding(fence), rounded, case.limit).tally.people or 0.0
     return Offer(remedy, measured, kept_share, count, dataset.realisations[count].noun, people_now)

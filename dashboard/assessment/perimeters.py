@@ -1,12 +1,13 @@
-"""The people in a fence, and each estimator's fence at a site."""
+"""The people in a fence, and each estimator's fence at a site. None marks a figure that is not defined."""
 
 import math
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass
 
-from dashboard.assessment.layer import lambda_layer, layer_within
-from dashboard.assessment.results import Estimate, Measured, Tally
-from dashboard.case import Case, Estimator
-from dashboard.population.dataset import Dataset
+import numpy as np
+
+from dashboard.assessment.layers import Layers
+from dashboard.case.choices import Case, Estimator
 from estimators import (
     InputError,
     Layer,
@@ -20,34 +21,99 @@ from estimators import (
     window_chance_over_k,
     window_radius,
 )
-from estimators.fences import Fence, Position, ground_area_m2, measure_fence
+from estimators.fences import Fence, Position, ground_area_m2, ground_within, measure_fence
+from estimators.frames import distance_m
 from estimators.shapes import MAX_RADIUS_M
 
+FULLY_COVERED = 0.999
+
 _LEAST_COVERED = 0.01
-_NO_DATA = "The layer has no data round this site, so no radius can be sized."
+_NO_DATA = "The layer has no data around this site, so no radius can be sized."
+
+
+@dataclass(frozen=True)
+class Tally:
+    """Who is on some ground. The counts are None where the layer covers none of it."""
+
+    area_m2: float
+    covered_share: float
+    people: float | None = None
+    expected: float | None = None
+    """People times the device share: the figure that is compared with k."""
+    interval: tuple[int, int] | None = None
+    p_over_k: float | None = None
+    meets_limit: bool | None = None
+
+    @property
+    def is_lower_bound(self) -> bool:
+        return self.covered_share < FULLY_COVERED
+
+
+@dataclass(frozen=True)
+class Measured:
+    fence: Fence
+    tally: Tally
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """One estimator's perimeter, with the count that the layer really gives for it."""
+
+    estimator: Estimator
+    measured: Measured | None
+    missing: str = ""
+    p_over_k_window_model: float | None = None
 
 
 def measure(layer: Layer, fence: Fence, limit: PrivacyLimit) -> Measured:
-    return Measured(fence, tally_of(fence.area_m2, *measure_fence(layer, fence), limit))
+    return Measured(fence, _tally(fence.area_m2, *measure_fence(layer, fence), limit))
 
 
-def tally_region(layer: Layer, region: Any, limit: PrivacyLimit) -> Tally:
-    """Who is in a Shapely geometry, given in degrees."""
-    return tally_of(ground_area_m2(region), layer.count_in(region), layer.covered_share_of(region), limit)
+def tally_ground(layers: Layers, fences: Sequence[Fence], margin_m: float = 0.0) -> Tally:
+    """Who is in any of the fences, or within a margin of one, with overlaps counted once."""
+    area_m2 = people = covered_m2 = 0.0
+    for cluster in _clusters(fences, margin_m):
+        reach = max(distance_m(cluster[0].centre, fence.centre) + fence.reach_m for fence in cluster) + margin_m
+        layer, region = layers.within(cluster[0].centre, reach), ground_within(cluster, margin_m)
+        size = ground_area_m2(region)
+        area_m2 += size
+        people += layer.count_in(region)
+        covered_m2 += size * layer.covered_share_of(region)
+    return _tally(area_m2, people, covered_m2 / area_m2, layers.case.limit)
 
 
-def estimate(estimator: Estimator, case: Case, dataset: Dataset, site: Position, ground: StudyArea | None) -> Estimate:
+def _clusters(fences: Sequence[Fence], margin_m: float) -> list[list[Fence]]:
+    """Groups that cannot overlap one another, so that areas in different towns each get their own flat map."""
+    group = np.arange(len(fences))
+    for i, first in enumerate(fences):
+        for j, second in enumerate(fences[:i]):
+            if distance_m(first.centre, second.centre) <= first.reach_m + second.reach_m + 2 * margin_m:
+                group[group == group[i]] = group[j]
+    return [[fences[i] for i in np.flatnonzero(group == label).tolist()] for label in np.unique(group)]
+
+
+def _tally(area_m2: float, people: float, covered_share: float, limit: PrivacyLimit) -> Tally:
+    # Smoothing spills a little past the coverage; a whole person there is still worth reporting.
+    if covered_share < 1e-6 and people < 1:
+        return Tally(area_m2, 0.0)
+    expected = people * limit.device_share
+    chance = chance_over_k(expected, limit.k)
+    return Tally(area_m2, covered_share, people, expected, count_interval(expected), chance, limit.is_met_by(people))
+
+
+def estimate(estimator: Estimator, layers: Layers, site: Position, ground: StudyArea | None) -> Estimate:
     """Size a perimeter at a site, or say why this estimator cannot."""
+    case = layers.case
     try:
         if estimator == "lambda":
-            layer, radius = lambda_layer(case, dataset, site)
+            layer, radius = layers.for_lambda(site)
         else:
-            layer = layer_within(case, dataset, site, 0)
+            layer = layers.within(site, 0)
             radius = _plug_in(estimator, case, layer, site, ground)
-            layer = layer_within(case, dataset, site, radius) if radius <= MAX_RADIUS_M else layer
+            layer = layers.within(site, radius) if radius <= MAX_RADIUS_M else layer
     except InputError as error:
         return Estimate(estimator, None, str(error))
-    total = dataset.realisations[dataset.realisation(case.count)].total
+    total = layers.dataset.realisations[layers.count].total
     if estimator == "lambda" and case.limit.people_allowed >= total * (1 - 1e-9):
         return Estimate(estimator, None, f"No radius exceeds the limit: the layer holds only {total:,.0f} in all.")
     return _measured(estimator, radius, case, layer, site, ground)
@@ -77,17 +143,8 @@ def _measured(
         return Estimate(estimator, None, _NO_DATA)
     if estimator != "window" or ground is None:
         return Estimate(estimator, measured)
-    share = case.device_share * min(measured.fence.area_m2 / ground.area_m2, 1.0)
-    return Estimate(estimator, measured, p_over_k_window_model=window_chance_over_k(ground.people, share, case.k))
-
-
-def tally_of(area_m2: float, people: float, covered_share: float, limit: PrivacyLimit) -> Tally:
-    # Smoothing spills a little past the coverage; a whole person there is still worth reporting.
-    if covered_share < 1e-6 and people < 1:
-        return Tally(area_m2, 0.0)
-    expected = people * limit.device_share
-    chance = chance_over_k(expected, limit.k)
-    return Tally(area_m2, covered_share, people, expected, count_interval(expected), chance, limit.is_met_by(people))
+    share = case.limit.device_share * min(measured.fence.area_m2 / ground.area_m2, 1.0)
+    return Estimate(estimator, measured, p_over_k_window_model=window_chance_over_k(ground.people, share, case.limit.k))
 
 
 def _why_none(
@@ -100,6 +157,6 @@ def _why_none(
     if not layer.covers(*site)[0] or (estimator == "window" and ground is None):
         return _NO_DATA
     if estimator == "focal" and math.isinf(radius):
-        cause = "Unsmoothed points have no density" if layer.kind == "points" and not case.smooth_m else None
+        cause = "Unsmoothed points have no density" if layer.kind == "points" and not case.population.smooth_m else None
         return f"{cause or 'The density at the site is zero'}, so the focal estimator gives no radius. Try lambda."
     return f"No radius up to {MAX_RADIUS_M / 1000:.0f} km exceeds the limit here."

@@ -1,33 +1,26 @@
 """A case as one small JSON file. Every format version that was ever written must keep opening."""
 
 import json
-from dataclasses import asdict, dataclass, fields
+from dataclasses import dataclass, fields, is_dataclass
 from datetime import datetime
-from typing import Any
+from functools import cache
+from typing import Any, TypeVar, get_type_hints
 
-import shapely
+from pydantic import TypeAdapter, ValidationError
 
 from dashboard import __version__
-from dashboard.case import Case
-from dashboard.identity import Identity
+from dashboard.case.choices import Case, Proposal
 from dashboard.notices import Notice
-from dashboard.population.dataset import Dataset
-from dashboard.warrants.model import MAX_AREAS, Area, TimeWindow, Warrant
+from dashboard.warrants.model import Area, Warrant
 from estimators import InputError, PolygonFence, ShapedFence
-from estimators.fences import Fence
-from estimators.frames import as_sites
+from estimators.fences import Fence, HoledFence
 from estimators.shapes import make_shape
 
 FORMAT = "geofence-audit-case"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MAX_BYTES = 20_000_000
 
-# Spelled out, so that a field added to Case later cannot make an older file look incomplete.
-_CHOICES_IN_VERSION_1 = {
-    "lat", "lon", "count", "smooth_m", "k", "confidence", "device_share", "estimator", "shape_kind", "angle_deg",
-    "sides", "bearing_deg", "radius_m", "study", "study_m", "boundary_wkt", "weighting", "units",
-    "location_error_m", "use_warrant", "adopted", "caption", "seed",
-}  # fmt: skip
+Value = TypeVar("Value")
 
 
 @dataclass(frozen=True)
@@ -39,26 +32,12 @@ class SavedCase:
     def notices(self) -> tuple[Notice, ...]:
         if self.product_version == __version__:
             return ()
-        message = f"The case was saved by version {self.product_version}; this is {__version__}."
+        message = f"The case was saved by version {self.product_version[:40]}; this is {__version__}."
         return (Notice("other_version", f"{message} The figures were worked out afresh."),)
 
 
 def write_case(case: Case) -> bytes:
-    choices = {field.name: getattr(case, field.name) for field in fields(case)}
-    layer, warrant = choices.pop("layer"), choices.pop("warrant")
-    content = {
-        "format": FORMAT,
-        "format_version": FORMAT_VERSION,
-        "product_version": __version__,
-        "layer": {"name": layer.name, "sha256": layer.sha256, "options": dict(layer.options)},
-        # 150 and 150.0 are the same choice, and must be the same bytes.
-        "choices": {name: _plain_number(value) for name, value in choices.items()},
-        "warrant": warrant
-        and {
-            "areas": [_write_area(area) for area in warrant.areas],
-            "warnings": [asdict(notice) for notice in warrant.notices],
-        },
-    }
+    content = {"format": FORMAT, "format_version": FORMAT_VERSION, "product_version": __version__, **_plain(case)}
     return (json.dumps(content, indent=1) + "\n").encode()
 
 
@@ -78,30 +57,22 @@ def read_case(data: bytes) -> SavedCase:
             f"{FORMAT_VERSION}. Update Geofence Audit to open it."
         )
     try:
-        if version != 1:
+        if version not in (1, 2):
             raise InputError("its format version is missing.")
-        return SavedCase(_read_version_1(content), _text(content["product_version"])[:40])
+        case = _load_case(_upgrade_version_1(content) if version == 1 else content)
+        if version == FORMAT_VERSION:
+            _require_keys(_plain(case), content)
+        return SavedCase(case, _checked(str, content["product_version"]))
+    except ValidationError as error:
+        first = error.errors()[0]
+        cause = first.get("ctx", {}).get("error") or f"{'.'.join(map(str, first['loc']))[:60]}: {first['msg']}."
+        raise InputError(f"The case file is damaged: {str(cause).lstrip(': ')}") from error
     except InputError as error:
         raise InputError(f"The case file is damaged: {error}") from error
     except KeyError as error:
         raise InputError(f"The case file is damaged: {error} is missing.") from error
-    except (TypeError, ValueError, AttributeError, OverflowError, shapely.errors.ShapelyError) as error:
+    except (TypeError, ValueError, AttributeError, OverflowError, RecursionError) as error:
         raise InputError("The case file is damaged: one of its values is of the wrong kind.") from error
-
-
-def require_same_layer(case: Case, dataset: Dataset) -> None:
-    """Refuse a layer that is not the one that the case was saved on. Another name for the same data is fine."""
-    saved, found = case.layer, dataset.identity
-    choices = ", ".join(f"{name}: {value}" for name, value in saved.options)
-    read_with = f" It was read with {choices}." if choices else ""
-    if saved.sha256 != found.sha256:
-        raise InputError(
-            f"The layer is different. The case needs {saved.name} (SHA-256 {saved.sha256[:12]}…), but this is "
-            f"{found.name} (SHA-256 {found.sha256[:12]}…). Load the same file that it was saved with.{read_with}"
-        )
-    if saved.options != found.options:
-        raise InputError(f"The layer was read differently for the case.{read_with or ' No guess was changed then.'}")
-    dataset.realisation(case.count)
 
 
 def _decode(data: bytes) -> str:
@@ -112,70 +83,83 @@ def _decode(data: bytes) -> str:
         return data.decode("cp1252")
 
 
-def _plain_number(value: Any) -> Any:
+def _plain(value: Any) -> Any:
+    if isinstance(value, ShapedFence):
+        return _plain({**vars(value), "shape": value.shape.kind, **vars(value.shape)})
+    if is_dataclass(value):
+        return {field.name: _plain(getattr(value, field.name)) for field in fields(value)}
+    if isinstance(value, dict):
+        return {name: _plain(part) for name, part in value.items()}
+    if isinstance(value, tuple):
+        return [_plain(part) for part in value]
+    if isinstance(value, datetime):
+        return value.isoformat()
+    # 150 and 150.0 are the same choice, and must be the same bytes.
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
-def _write_area(area: Area) -> dict[str, Any]:
-    fence = area.fence
-    if isinstance(fence, PolygonFence):
-        outline: dict[str, Any] = {"corners": fence.corners}
-    else:
-        outline = {"lat": fence.lat, "lon": fence.lon, "radius_m": fence.radius_m, "shape": fence.shape.kind}
-        outline = {name: _plain_number(value) for name, value in (outline | vars(fence.shape)).items()}
-    windows = [{"start": w.start.isoformat(), "end": w.end.isoformat(), "zone": w.zone} for w in area.windows]
-    return {"name": area.name, "fence": outline, "windows": windows}
+def _require_keys(wanted: Any, found: Any) -> None:
+    """A choice that is missing must not fall back on its default in silence."""
+    if isinstance(wanted, dict | list):
+        for key in wanted if isinstance(wanted, dict) else range(len(wanted)):
+            _require_keys(wanted[key], found[key])
 
 
-def _read_version_1(content: dict[str, Any]) -> Case:
-    layer, warrant = content["layer"], content["warrant"]
-    options = tuple(sorted((_text(name), _text(value)) for name, value in layer["options"].items()))
-    choices = {name: _plain_number(content["choices"][name]) for name in sorted(_CHOICES_IN_VERSION_1)}
-    choices |= {"adopted": tuple(choices["adopted"]), "caption": _text(choices["caption"])}
-    if choices["count"] is not None:
-        _text(choices["count"])
-    if not isinstance(choices["use_warrant"], bool):
-        raise TypeError
-    if _text(choices["boundary_wkt"]):
-        _check_boundary(choices["boundary_wkt"])
+def _load_case(content: dict[str, Any]) -> Case:
+    warrant = content["proposal"]["warrant"]
     if warrant is not None:
-        if not 1 <= len(warrant["areas"]) <= MAX_AREAS:
-            raise InputError(f"a warrant has from 1 to {MAX_AREAS} areas.")
-        notices = tuple(Notice(_text(notice["code"]), _text(notice["message"])) for notice in warrant["warnings"])
-        warrant = Warrant(tuple(_read_area(area) for area in warrant["areas"]), notices)
-    return Case(Identity(_text(layer["name"]), _text(layer["sha256"]), options), warrant=warrant, **choices)
+        areas = tuple(_load(Area, area, fence=_load_fence(area["fence"])) for area in warrant["areas"])
+        warrant = _load(Warrant, warrant, areas=areas)
+    return _load(Case, content, proposal=_load(Proposal, content["proposal"], warrant=warrant))
 
 
-def _read_area(area: dict[str, Any]) -> Area:
-    windows = tuple(
-        TimeWindow(
-            datetime.fromisoformat(window["start"]), datetime.fromisoformat(window["end"]), _text(window["zone"])
-        )
-        for window in area["windows"]
-    )
-    if any(window.start.tzinfo or window.end.tzinfo or window.end < window.start for window in windows):
-        raise InputError("a time window ends before it starts, or has an offset outside its zone label.")
-    return Area(_text(area["name"]), _read_fence(dict(area["fence"])), windows)
+def _load_fence(outline: dict[str, Any], *, may_have_holes: bool = True) -> Any:
+    fence: Fence
+    if "holes" in outline and may_have_holes:
+        outer, *holes = (_load_fence(one, may_have_holes=False) for one in (outline["outer"], *outline["holes"]))
+        fence = HoledFence(outer, tuple(holes))
+    elif "corners" in outline:
+        fence = _checked(PolygonFence, outline)
+    else:
+        figures = {name: outline[name] for name in vars(make_shape(outline["shape"]))}
+        fence = _load(ShapedFence, outline, shape=make_shape(outline["shape"], **figures))
+    return fence
 
 
-def _read_fence(outline: dict[str, Any]) -> Fence:
-    if "corners" in outline:
-        return PolygonFence(tuple((lat, lon) for lat, lon in outline["corners"]))
-    lat, lon, radius_m, kind = (outline.pop(name) for name in ("lat", "lon", "radius_m", "shape"))
-    needed = vars(make_shape(kind))
-    return ShapedFence(lat, lon, radius_m, make_shape(kind, **{name: outline[name] for name in needed}))
+def _load(kind: type[Value], values: dict[str, Any], **known: Any) -> Value:
+    """A dataclass that holds a fence, which pydantic cannot build. The other fields are left to it."""
+    hints = {name: hint for name, hint in get_type_hints(kind).items() if name in values and name not in known}
+    return kind(**{name: _checked(hint, values[name]) for name, hint in hints.items()}, **known)
 
 
-def _check_boundary(wkt: str) -> None:
-    boundary = shapely.from_wkt(wkt)
-    if boundary.geom_type not in ("Polygon", "MultiPolygon") or not boundary.area > 0:
-        raise InputError("its boundary encloses no ground.")
-    as_sites(*shapely.get_coordinates(boundary).T[::-1])
+def _checked(kind: Any, value: Any) -> Any:
+    return _adapter(kind).validate_json(json.dumps(value, allow_nan=False), strict=True)
 
 
-def _text(value: Any) -> str:
-    if not isinstance(value, str):
-        raise TypeError
-    # Half of a surrogate pair is valid JSON but cannot be printed.
-    value.encode()
-    return value
+@cache
+def _adapter(kind: Any) -> TypeAdapter[Any]:
+    return TypeAdapter(kind)
+
+
+def _upgrade_version_1(content: dict[str, Any]) -> dict[str, Any]:
+    """Version 1 had flat choices, no place, and one list of adopted fences for whichever proposal was in use."""
+    old, layer, warrant = content["choices"], content["layer"], content["warrant"]
+
+    def taken(names: str) -> dict[str, Any]:
+        return {name: old[name] for name in names.split()}
+
+    adopted = [{"adopted": remedy} for remedy in _checked(tuple[str, ...], old["adopted"])]
+    areas = len(warrant["areas"]) if warrant else 0
+    return {
+        "population": {"layer": {**layer, "options": sorted(layer["options"].items())}, **taken("count smooth_m")},
+        "proposal": {
+            **taken("lat lon radius_m location_error_m use_warrant"),
+            "warrant": warrant and {"areas": warrant["areas"], "notices": warrant["warnings"]},
+            "warrant_choices": (adopted + [{}] * areas)[:areas],
+            "site_choices": adopted[0] if adopted and not old["use_warrant"] else {},
+        },
+        "limit": taken("k confidence device_share"),
+        "sizing": taken("estimator shape_kind angle_deg sides bearing_deg"),
+        "study": {"extent": old["study"], "within_m": old["study_m"], **taken("boundary_wkt weighting seed")},
+        "display": taken("units caption"),
+    }

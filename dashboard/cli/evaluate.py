@@ -3,18 +3,16 @@
 import argparse
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, get_args
 
-from dashboard.assessment import assess
-from dashboard.assessment.groups import group_shares
-from dashboard.assessment.narrower import offers
-from dashboard.assessment.results import Assessment
-from dashboard.case import Case, Estimator
+from dashboard.assessment import Assessment
+from dashboard.assessment.layers import Workspace
+from dashboard.case.choices import Case, Estimator
+from dashboard.case.data import CaseData, recorded
 from dashboard.case.file import write_case
-from dashboard.cli.files import open_case, open_warrant, write_whole
-from dashboard.cli.layer_options import add_layer_options, open_layer
+from dashboard.cli.data_options import add_layer_options, open_case, open_data, refuse_flags, uploads_at
+from dashboard.cli.files import open_warrant, write_whole
 from dashboard.cli.output import add_json_flag, report, show_progress
 from dashboard.notices import Notice
 from dashboard.population.dataset import Dataset
@@ -75,28 +73,27 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    case, dataset, notices = _starting_case(arguments)
-    case = _with_flags(case, dataset, arguments)
-    assessment = assess(case, dataset, show_progress)
+    case, data, notices = _starting_case(arguments)
+    assessment = Assessment(_with_flags(case, data.dataset, arguments), data, Workspace(show_progress))
+    figures, lines = (as_json(assessment), []) if arguments.json else ({}, list(_lines(assessment)))
     show_progress(1, "Done")
     if arguments.save_case:
-        write_whole(arguments.save_case, write_case(case))
-    notices = (*notices, *dataset.notices, *assessment.notices)
-    report(arguments, as_json(assessment) if arguments.json else {}, _lines(assessment), notices)
+        write_whole(arguments.save_case, write_case(recorded(assessment.case, data)))
+    report(arguments, figures, lines, (*notices, *data.dataset.notices, *assessment.notices))
 
 
-def _starting_case(arguments: argparse.Namespace) -> tuple[Case, Dataset, tuple[Notice, ...]]:
+def _starting_case(arguments: argparse.Namespace) -> tuple[Case, CaseData, tuple[Notice, ...]]:
     if arguments.case:
-        saved, dataset = open_case(arguments.case, arguments.layer)
-        return saved.case, dataset, saved.notices
+        saved, data = open_case(arguments.case, arguments)
+        return saved.case, data, saved.notices
     if arguments.layer is None or arguments.k is None:
         raise InputError("Give the layer and the privacy limit, such as --layer nyc --k 50.")
     site = None if arguments.site is None else parse_site(arguments.site)
-    dataset = open_layer(arguments.layer, arguments)
-    case = Case(dataset.identity, *(site or dataset.start))
+    data = open_data(arguments.layer, arguments)
+    case = Case.on(data.dataset.identity, *(site or data.dataset.start))
     if arguments.warrant:
-        case = case.with_warrant(open_warrant(arguments.warrant, dataset.start))
-    return case, dataset, ()
+        case = case.with_warrant(open_warrant(arguments.warrant, data.dataset.start))
+    return case, data, ()
 
 
 def _with_flags(case: Case, dataset: Dataset, arguments: argparse.Namespace) -> Case:
@@ -107,27 +104,31 @@ def _with_flags(case: Case, dataset: Dataset, arguments: argparse.Namespace) -> 
             changes[field] = parse_length(given[flag], f"--{flag.replace('_', '-')}")
     if "count" in given:
         changes["count"] = dataset.realisation(given["count"])
-    case = replace(case, **changes)
-    if case.use_warrant and "radius" in given:
+    case = case.changed(**changes)
+    if case.warrant and "radius" in given:
         raise InputError("--radius goes with --site. A warrant gives its own sizes.")
     for flag, shape in (("angle", "sector"), ("sides", "polygon")):
-        if flag in given and case.shape_kind != shape:
+        if flag in given and case.sizing.shape_kind != shape:
             raise InputError(f"--{flag} needs --shape {shape}.")
-    return _with_study_area(case, arguments) if "study_area" in given else case
+    if "bearing" in given and case.sizing.shape_kind == "circle":
+        raise InputError("--bearing needs --shape sector or --shape polygon.")
+    if "smooth" in given and dataset.geometry.kind != "points":
+        raise InputError("--smooth goes with a layer of points, and this one is not.")
+    return _with_study_area(case, arguments)
 
 
 def _with_study_area(case: Case, arguments: argparse.Namespace) -> Case:
-    choice = arguments.study_area
-    if choice.lower() == "all":
-        return replace(case, study="all")
-    path = Path(choice).expanduser()
-    if not path.exists() and not path.suffix[1:2].isalpha():
-        return replace(case, study="distance", study_m=parse_length(choice, "--study-area, unless all or a file,"))
-    from dashboard.population.readers import Upload, read_boundary
+    choice = arguments.study_area or ""
+    path, options = Path(choice).expanduser(), {"crs": arguments.study_crs, "layer-name": arguments.study_layer_name}
+    if choice.lower() in ("", "all") or not (path.exists() or path.suffix[1:2].isalpha()):
+        refuse_flags({f"study-{flag}": 1 for flag in options if options[flag]}, "goes with a boundary file")
+        if choice.lower() in ("", "all"):
+            return case.changed(extent="all") if choice else case
+        return case.changed(extent="distance", within_m=parse_length(choice, "--study-area, unless all or a file,"))
+    from dashboard.population.readers import read_boundary
 
-    options = {"crs": arguments.study_crs, "layer-name": arguments.study_layer_name}
     try:
-        return case.with_boundary(read_boundary(Upload.at(path), options))
+        return case.with_boundary(read_boundary(uploads_at(path), options))
     except InputError as error:
         raise InputError("The study area: " + re.sub("--(?=crs|layer-name)", "--study-", str(error))) from error
 
@@ -135,7 +136,7 @@ def _with_study_area(case: Case, arguments: argparse.Namespace) -> Case:
 def _lines(assessment: Assessment) -> Iterator[str]:
     case = assessment.case
     for index, area in enumerate(assessment.areas):
-        if case.use_warrant:
+        if case.warrant:
             yield area.area.name
         yield findings.headline(assessment, area)
         for label, value, detail in findings.site_cards(assessment, area):
@@ -147,21 +148,21 @@ def _lines(assessment: Assessment) -> Iterator[str]:
             )
             yield f"  {findings.study_note(assessment, area.study)}"
         yield from _table(tables.estimators(assessment, area))
-        if shares := group_shares(assessment, index):
+        if shares := assessment.areas[index].groups:
             yield from _table(tables.groups(shares))
-        for offer in offers(assessment, index):
+        for offer in assessment.areas[index].offers:
             held = findings.holding(assessment, offer.measured.tally, offer.noun)
             yield f"\n{findings.REMEDIES[offer.remedy]}: {held}."
             yield findings.offer_note(assessment, area, offer)
             yield describe_fence(offer.measured.fence, case.units)
         yield ""
-    if case.use_warrant or case.location_error_m:
+    if case.warrant or case.proposal.location_error_m:
         yield from _table(tables.areas(assessment))
         yield findings.DURATION_NOTE
     yield findings.basis(assessment)
 
 
-def _table(table: tables.Table) -> Iterator[str]:
+def _table(table: tables.TextTable) -> Iterator[str]:
     rows = [table.header, *table.rows]
     widths = [max(len(cell) for cell in column) for column in zip(*rows, strict=True)]
     yield ""

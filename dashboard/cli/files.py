@@ -2,16 +2,13 @@
 
 from pathlib import Path
 
-from dashboard.case.file import MAX_BYTES, SavedCase, read_case, require_same_layer
-from dashboard.cli.layer_options import reopen_layer
-from dashboard.population.dataset import Dataset
 from dashboard.warrants import Warrant, read_file
 from dashboard.warrants.model import MAX_FILE_BYTES
 from estimators import InputError
 from estimators.fences import Position
 
 
-def _read_at_most(path: Path, limit: int) -> bytes:
+def read_at_most(path: Path, limit: int) -> bytes:
     """One byte past the limit is enough for a reader to refuse a file, however large it is."""
     with path.expanduser().open("rb") as file:
         return file.read(limit + 1)
@@ -34,12 +31,4 @@ def write_whole(path: Path, data: bytes) -> None:
 
 
 def open_warrant(path: Path, near: Position | None = None) -> Warrant:
-    return read_file(path.name, _read_at_most(path, MAX_FILE_BYTES), near=near)
-
-
-def open_case(path: Path, layer: str | None) -> tuple[SavedCase, Dataset]:
-    """A saved case and its layer, which is looked for beside it unless one is given."""
-    saved = read_case(_read_at_most(path, MAX_BYTES))
-    dataset = reopen_layer(saved.case.layer, layer, path.expanduser().parent)
-    require_same_layer(saved.case, dataset)
-    return saved, dataset
+    return read_file(path.name, read_at_most(path, MAX_FILE_BYTES), near=near)

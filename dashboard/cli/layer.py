@@ -2,7 +2,7 @@
 
 import argparse
 
-from dashboard.cli.layer_options import add_layer_options, open_layer
+from dashboard.cli.data_options import add_layer_options, open_data
 from dashboard.cli.output import add_json_flag, report
 from dashboard.population.summary import summarise
 
@@ -14,7 +14,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    dataset = open_layer(arguments.path, arguments)
+    dataset = open_data(arguments.path, arguments).dataset
     summary = summarise(dataset, arguments.count)
     report(
         arguments, summary.figures, (f"{heading + ':':<14}{text}" for heading, text in summary.rows), dataset.notices

@@ -7,7 +7,7 @@ import webbrowser
 
 from dashboard.app.server import options
 from dashboard.app.server.listening import addresses, is_private, listen
-from dashboard.cli.layer_options import add_layer_options, open_layer
+from dashboard.cli.data_options import PLACE_FLAGS, add_layer_options, data_flags, open_data, refuse_flags
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -23,9 +23,11 @@ def run(arguments: argparse.Namespace) -> None:
     os.environ.setdefault("NUMPY_MADVISE_HUGEPAGE", "0")
     with listen(arguments.host, arguments.port) as listener:
         options.current.shared = not is_private(listener)
-        if arguments.layer:
-            options.current.dataset = open_layer(arguments.layer, arguments)
-            options.current.count = options.current.dataset.realisation(arguments.count)
+        if not arguments.layer:
+            refuse_flags(data_flags(arguments), "goes with --layer")
+        if arguments.layer or any(getattr(arguments, flag) for flag in PLACE_FLAGS):
+            options.current.data = open_data(arguments.layer or "nyc", arguments)
+            options.current.count = options.current.data.dataset.realisation(arguments.count)
         here, *elsewhere = addresses(listener)
 
         def announce() -> None:

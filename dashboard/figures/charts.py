@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 from plotly.graph_objs import Figure
 
-from dashboard.assessment.results import AreaAssessment, Assessment, Study
+from dashboard.assessment import AreaAssessment, Assessment
+from dashboard.assessment.study import Study
 from dashboard.assessment.variation import Curve
-from dashboard.case import Case
+from dashboard.case.choices import Case
 from dashboard.figures import style
 from dashboard.figures.scatter import ScatterPlot, log_ticks
 from dashboard.units import metres_per, short_unit
@@ -67,17 +68,17 @@ def histogram_chart(case: Case, study: Study) -> Figure:
         _steps(edges[split:], shares[split:], "The proposal stays within it", style.WITHIN),
         _line([proposal] * 2, [0, 1.05 * shares.max() or 1], "Proposal", style.PROPOSAL, "dash", 2.5),
     ]
-    layout = style.layout(f"Optimal radius ({short_unit(case.units)})", f"Share of sites by {case.weighting} (%)")
+    layout = style.layout(f"Optimal radius ({short_unit(case.units)})", f"Share of sites by {case.study.weighting} (%)")
     layout["xaxis"] |= _log_axis((edges[0], edges[-1]), log_ticks(edges[0], edges[-1], most=10))
     return _figure(traces, layout)
 
 
 def curve_chart(assessment: Assessment, area: AreaAssessment, curve: Curve) -> Figure:
     case, metres = assessment.case, metres_per(assessment.case.units)
-    radii, top = curve.radii_m / metres, max(curve.expected[-1], case.k)
+    radii, top = curve.radii_m / metres, max(curve.expected[-1], case.limit.k)
     traces = [
         {**_line(radii, curve.expected, "Expected count", style.INK, width=2.5), "hoverinfo": "x+y"},
-        _line([0, radii[-1]], [case.k] * 2, f"Limit of {case.k:,}", style.MUTED, "dot"),
+        _line([0, radii[-1]], [case.limit.k] * 2, f"Limit of {case.limit.k:,}", style.MUTED, "dot"),
     ]
     for measured, name, colour, dash in (
         (area.proposal, "Proposal", style.PROPOSAL, "dash"),

@@ -8,14 +8,13 @@ import numpy as np
 import shapely
 
 from dashboard import wording
-from dashboard.assessment.layer import is_windowed
+from dashboard.assessment import Assessment
 from dashboard.assessment.narrower import Offer
-from dashboard.assessment.results import Assessment, Study
-from dashboard.assessment.study import study_region
+from dashboard.assessment.study import Study, study_region
 from dashboard.figures import style
 from dashboard.figures.basemap import shading
+from dashboard.figures.basemap.backdrop import has_overview
 from dashboard.figures.basemap.features import DOT_COLOUR
-from dashboard.figures.basemap.scene import has_overview
 from dashboard.figures.basemap.viewport import Viewport
 from dashboard.units import format_length
 from estimators import ShapedFence, ground_within
@@ -116,7 +115,7 @@ def warrant_drawing(assessment: Assessment, index: int, chosen: Offer | None, ot
     fence = assessment.areas[index].proposal.fence
     for area in assessment.case.areas:
         if distance_m(fence.centre, area.fence.centre) + area.fence.reach_m < _NEIGHBOURS_IN_VIEW * fence.reach_m:
-            drawing.frame += _compass_points(area.fence, 1.1, assessment.case.location_error_m)
+            drawing.frame += _compass_points(area.fence, 1.1, assessment.case.proposal.location_error_m)
     unchosen = [offer for offer in others if offer != chosen]
     for offer in unchosen:
         drawing.outline("offer", offer.measured.fence, "Other offers" if offer == unchosen[0] else "")
@@ -132,17 +131,17 @@ def _proposal(assessment: Assessment, index: int, beside: list[Fence], spare: fl
     fence = area.proposal.fence
     frame = [fence.centre]
     for framed in (fence, *beside):
-        frame += _compass_points(framed, spare, case.location_error_m if framed is fence else 0)
+        frame += _compass_points(framed, spare, case.proposal.location_error_m if framed is fence else 0)
     hint = "Arrow keys pan, plus and minus zoom, and Enter picks the middle."
     drawing = Drawing(f"Map. The proposal is a {wording.fence_name(fence, case.units)}. {hint}", frame)
     for other in assessment.areas:
         name = f"Proposal: {wording.fence_name(fence, case.units)}" if other is area else ""
         drawing.outline("proposal", other.proposal.fence, name)
         drawing.marks.append(Mark(other.proposal.fence.centre, other.area.name[:40] if len(case.areas) > 1 else ""))
-    if case.location_error_m:
-        text = f"Location error of {format_length(case.location_error_m, case.units)}"
+    if case.proposal.location_error_m:
+        text = f"Location error of {format_length(case.proposal.location_error_m, case.units)}"
         for other in assessment.areas:
-            zone = ground_within([other.proposal.fence], case.location_error_m).simplify(2e-6)
+            zone = ground_within([other.proposal.fence], case.proposal.location_error_m).simplify(2e-6)
             drawing.outline("error-zone", zone, text if other is area else "")
     return drawing
 
@@ -159,12 +158,12 @@ def _compass_points(fence: Fence, spare: float, margin_m: float) -> list[Positio
 
 def _add_density_legend(drawing: Drawing, assessment: Assessment, index: int) -> None:
     case, dataset = assessment.case, assessment.dataset
-    is_part = is_windowed(case, dataset, case.areas[index].fence.centre)
+    is_part = assessment.areas[index].layers.is_boxed(case.areas[index].fence.centre)
     unknown = "No data, or not yet loaded" if is_part and not has_overview(dataset) else "No data"
     drawing.keys.append(Key(unknown, shading.UNKNOWN, hatch=shading.UNKNOWN_HATCH))
     if dataset.geometry.kind == "points":
         drawing.keys.append(Key("A point in the layer", DOT_COLOUR, dot=True))
-        if not case.smooth_m:
+        if not case.population.smooth_m:
             return
     drawing.keys.append(Key("Nobody", shading.EMPTY))
     square_metres, unit = wording.density_unit(case.units)

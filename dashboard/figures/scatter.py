@@ -6,8 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from dashboard import wording
-from dashboard.assessment.results import AreaAssessment, Assessment, Measured, Study
-from dashboard.case import CHATRIE_RADIUS_M
+from dashboard.assessment import AreaAssessment, Assessment
+from dashboard.assessment.perimeters import Measured
+from dashboard.assessment.study import Study
+from dashboard.case.choices import CHATRIE_RADIUS_M
 from dashboard.units import format_length, metres_per, short_unit
 from estimators.arrays import Floats
 from estimators.expansion import BAND
@@ -83,7 +85,7 @@ def scatter_plot(assessment: Assessment, area: AreaAssessment, study: Study) -> 
         y_ticks={floor: "nobody\nor nearly" if is_cut else "nobody", **log_ticks(least, top, most=7)},
         x_title=f"Radius ({short_unit(case.units)})",
         y_title=f"Density inside (per {area_unit})",
-        limit_label=f"Limit of {case.k:,}",
+        limit_label=f"Limit of {case.limit.k:,}",
         chatrie_label=chatrie,
         description=(
             f"Radius against density for {len(x):,} perimeters of random place and size in the study area. "

@@ -4,12 +4,13 @@ from dataclasses import asdict
 from typing import Any
 
 from dashboard import __version__
-from dashboard.assessment.groups import group_shares
-from dashboard.assessment.narrower import offers
-from dashboard.assessment.results import Assessment, Estimate, Measured, Study, Tally
+from dashboard.assessment import Assessment
+from dashboard.assessment.perimeters import Estimate, Measured, Tally
+from dashboard.assessment.study import Study
 from dashboard.warrants import total_minutes
 from dashboard.warrants.fields import shape_name
 from estimators import RegularPolygon, ShapedFence
+from estimators.fences import HoledFence
 
 _NO_FENCE = dict.fromkeys(("shape", "lat", "lon", "radius_m", *Tally.__dataclass_fields__))
 
@@ -26,12 +27,12 @@ def as_json(assessment: Assessment) -> dict[str, Any]:
         "layer": {
             "name": dataset.identity.name,
             "sha256": dataset.identity.sha256,
-            "count": dataset.realisation(case.count),
+            "count": dataset.realisation(case.population.count),
             "counts": assessment.noun,
         },
-        "k": case.k,
-        "confidence": case.confidence,
-        "device_share": case.device_share,
+        "k": case.limit.k,
+        "confidence": case.limit.confidence,
+        "device_share": case.limit.device_share,
         "areas": [_area(assessment, index) for index in range(len(assessment.areas))],
         "together": together,
     }
@@ -49,14 +50,14 @@ def _area(assessment: Assessment, index: int) -> dict[str, Any]:
         "error_zone": area.error_zone and asdict(area.error_zone),
         "narrower": [
             {"remedy": offer.remedy, "count": offer.count, "kept_share": offer.kept_share, **_measured(offer.measured)}
-            for offer in offers(assessment, index)
+            for offer in assessment.areas[index].offers
         ],
-        "groups": [asdict(group) for group in group_shares(assessment, index)],
+        "groups": [asdict(group) for group in assessment.areas[index].groups],
     }
 
 
 def _measured(measured: Measured) -> dict[str, Any]:
-    fence = measured.fence
+    fence = measured.fence.outer if isinstance(measured.fence, HoledFence) else measured.fence
     values = {**_NO_FENCE, "shape": shape_name(fence).replace(" ", "_"), **asdict(measured.tally)}
     values |= {"lat": fence.centre[0], "lon": fence.centre[1]}
     if not isinstance(fence, ShapedFence):

@@ -6,9 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from dashboard import wording
-from dashboard.assessment.results import AreaAssessment, Assessment, Study, Tally
+from dashboard.assessment import AreaAssessment, Assessment
+from dashboard.assessment.perimeters import Tally
+from dashboard.assessment.study import Study
 from dashboard.assessment.variation import Curve, Realised
-from dashboard.case import Case
+from dashboard.case.choices import Case
 from dashboard.report import findings
 from dashboard.units import format_length
 from estimators.sampling import Distribution
@@ -25,7 +27,7 @@ def estimators(assessment: Assessment, area: AreaAssessment) -> str:
         return text
     return (
         f"{text} If everyone were scattered evenly, as the window estimator assumes, its chance of more than "
-        f"{assessment.case.k:,} would be {wording.percent(binomial)}."
+        f"{assessment.case.limit.k:,} would be {wording.percent(binomial)}."
     )
 
 
@@ -64,7 +66,9 @@ def radius_spread(case: Case, spread: Distribution | None) -> str:
     if spread is None:
         return "No radius here is likely to exceed the limit."
     low, high = (_length(case, end) for end in spread.interval)
-    return f"With the limit fixed, the radius that holds {case.k:,} and no more is {low} to {high}, 95 times in 100."
+    return (
+        f"With the limit fixed, the radius that holds {case.limit.k:,} and no more is {low} to {high}, 95 times in 100."
+    )
 
 
 def across_realisations(case: Case, realised: Sequence[Realised]) -> str:

@@ -1,9 +1,11 @@
 """The sentences that state a result."""
 
 from dashboard import wording
+from dashboard.assessment import AreaAssessment, Assessment
 from dashboard.assessment.narrower import Offer
-from dashboard.assessment.results import AreaAssessment, Assessment, Study, Tally
-from dashboard.case import Case, Estimator, Remedy
+from dashboard.assessment.perimeters import Tally
+from dashboard.assessment.study import Study
+from dashboard.case.choices import Case, Estimator, Remedy
 from dashboard.units import format_area, format_length
 from estimators import RegularPolygon, Sector, ShapedFence
 from estimators.expansion import BAND
@@ -41,22 +43,21 @@ def holding(assessment: Assessment, tally: Tally, noun: str = "") -> str:
     case = assessment.case
     if tally.people is None or tally.expected is None:
         return "an unknown number, as the layer has no data there"
-    who = f"{wording.about(tally.people, case.k)} {noun or assessment.noun}"
+    who = f"{wording.about(tally.people, case.limit.k)} {noun or assessment.noun}"
     if tally.is_lower_bound:
         who += " where the layer has data"
-    if case.device_share < 1 and tally.people:
-        who += f", or {wording.about(tally.expected, case.k)} with a reporting device"
-    limit = f"the limit of {case.k:,}"
-    if tally.meets_limit and tally.expected > case.k * (1 + 1e-6):
-        return f"{who}, which meets {limit} only with {wording.chosen_percent(case.confidence or 0)} confidence"
+    if case.limit.device_share < 1 and tally.people:
+        who += f", or {wording.about(tally.expected, case.limit.k)} with a reporting device"
+    limit = f"the limit of {case.limit.k:,}"
+    if tally.meets_limit and tally.expected > case.limit.k * (1 + 1e-6):
+        return f"{who}, which meets {limit} only with {wording.chosen_percent(case.limit.confidence or 0)} confidence"
     if tally.meets_limit:
         return f"{who}, within {limit}" + (" on that part alone" if tally.is_lower_bound else "")
-    if tally.expected <= case.k:
-        return (
-            f"{who}: within {limit} on average, but not with {wording.chosen_percent(case.confidence or 0)} confidence"
-        )
-    ratio = tally.expected / case.k
-    over = "a fraction over" if tally.expected - case.k < min(0.5, 0.1 * case.k) else "just over"
+    if tally.expected <= case.limit.k:
+        confidence = wording.chosen_percent(case.limit.confidence or 0)
+        return f"{who}: within {limit} on average, but not with {confidence} confidence"
+    ratio = tally.expected / case.limit.k
+    over = "a fraction over" if tally.expected - case.limit.k < min(0.5, 0.1 * case.limit.k) else "just over"
     return f"{who}, {over if ratio < 1.1 else wording.times(ratio)} {limit}"
 
 
@@ -72,12 +73,16 @@ def together(assessment: Assessment) -> str:
 def basis(assessment: Assessment) -> str:
     """What is counted, and any setting that changes every figure."""
     case, dataset = assessment.case, assessment.dataset
-    source = dataset.title + (f", {dataset.realisation(case.count)}" if len(dataset.realisations) > 1 else "")
+    source = dataset.title + (
+        f", {dataset.realisation(case.population.count)}" if len(dataset.realisations) > 1 else ""
+    )
     parts = [f"The layer ({source}) counts {assessment.noun}, not phones, and not who was there at the time."]
-    if case.confidence is not None:
-        parts.append(f"Every radius and share is sized for {wording.chosen_percent(case.confidence)} confidence.")
-    if case.device_share < 1:
-        parts.append(f"Every figure assumes that {wording.chosen_percent(case.device_share)} have a reporting device.")
+    if case.limit.confidence is not None:
+        parts.append(f"Every radius and share is sized for {wording.chosen_percent(case.limit.confidence)} confidence.")
+    if case.limit.device_share < 1:
+        parts.append(
+            f"Every figure assumes that {wording.chosen_percent(case.limit.device_share)} have a reporting device."
+        )
     return " ".join(parts)
 
 
@@ -91,7 +96,7 @@ def layer_warning(assessment: Assessment) -> list[str]:
 def warnings_for(assessment: Assessment, area: AreaAssessment) -> list[str]:
     """The warrant's warnings, one area's, and the layer's."""
     case = assessment.case
-    read = case.warrant.notices if case.use_warrant and case.warrant else ()
+    read = case.warrant.notices if case.warrant else ()
     return [*(notice.message for notice in (*read, *area.notices)), *layer_warning(assessment)]
 
 
@@ -105,7 +110,7 @@ def site_cards(assessment: Assessment, area: AreaAssessment) -> list[Card]:
         holds = f"Holds {count(case, adaptive.tally)}; {likely(adaptive.tally, 'likely ')}"
         cards.append(("Adaptive radius", format_length(adaptive.fence.reach_m, case.units, down=True), holds))
         chance_there = f"{chance(adaptive.tally).capitalize()} for the adaptive one"
-    return [*cards, (f"Chance of more than {case.k:,}", chance(tally).capitalize(), chance_there)]
+    return [*cards, (f"Chance of more than {case.limit.k:,}", chance(tally).capitalize(), chance_there)]
 
 
 def expansion_cards(case: Case, study: Study) -> list[Card]:
@@ -115,13 +120,13 @@ def expansion_cards(case: Case, study: Study) -> list[Card]:
     def share(value: float | None) -> str:
         return wording.percent(value, exact=True).capitalize()
 
-    where = "of sites" if case.weighting == "area" else "of sites, weighted by population,"
+    where = "of sites" if case.study.weighting == "area" else "of sites, weighted by population,"
     band = f"{length(BAND[0] * study.radius_m)} to {length(BAND[1] * study.radius_m)}"
     spread = study.expansion.radius_range
     anywhere = "as no site has an optimal radius"
     if spread:
         anywhere = f"if it is anywhere in the range of optimal radii, {length(spread[0])} to {length(spread[1])}"
-    shaped = "" if case.shape_kind == "circle" else f" ({wording.shape_name(case.shape)})"
+    shaped = "" if case.sizing.shape_kind == "circle" else f" ({wording.shape_name(case.shape)})"
     equal_area = " (the radius of equal area)" if study.by_equal_area else ""
     return [
         (
@@ -135,15 +140,15 @@ def expansion_cards(case: Case, study: Study) -> list[Card]:
 
 
 def study_name(case: Case) -> str:
-    if case.study == "distance":
-        return f"within {format_length(case.study_m, case.units)} of the site"
-    return "across the whole layer" if case.study == "all" else "within the boundary"
+    if case.study.extent == "distance":
+        return f"within {format_length(case.study.within_m, case.units)} of the site"
+    return "across the whole layer" if case.study.extent == "all" else "within the boundary"
 
 
 def study_note(assessment: Assessment, study: Study) -> str:
     ground, units = study.ground, assessment.case.units
     spread = f"{format_length(ground.spacing_m, units)} apart"
-    if assessment.case.weighting == "population":
+    if assessment.case.study.weighting == "population":
         spread = "placed where the people are"
     return (
         f"The study area covers {format_area(ground.area_m2)} and holds {wording.about(ground.people)} "
@@ -192,7 +197,7 @@ def count(case: Case, tally: Tally, *, devices: bool = True) -> str:
     figure = tally.expected if devices else tally.people
     if figure is None:
         return "No data"
-    return wording.people(figure, case.k) + (" or more" if tally.is_lower_bound else "")
+    return wording.people(figure, case.limit.k) + (" or more" if tally.is_lower_bound else "")
 
 
 def likely(tally: Tally, lead: str = "") -> str:
@@ -227,7 +232,7 @@ def narrower(assessment: Assessment, area: AreaAssessment, offer: Offer | None) 
 def expansion_sentence(case: Case, study: Study) -> str:
     perimeter = f"{format_length(study.radius_m, case.units)} {wording.shape_name(case.shape)}"
     equal_area = ", which has the same area as the proposal," if study.by_equal_area else ""
-    weighted = ", weighted by population" if case.weighting == "population" else ""
+    weighted = ", weighted by population" if case.study.weighting == "population" else ""
     return (
         f"{wording.with_article(perimeter)}{equal_area} would exceed the limit at "
         f"{wording.percent(study.p_expansion, exact=True)} of places {study_name(case)}{weighted}."

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from dashboard import wording
-from dashboard.assessment.groups import GroupShare
+from dashboard.assessment import AreaAssessment, Assessment
 from dashboard.assessment.narrower import Offer
-from dashboard.assessment.results import AreaAssessment, Assessment, Estimate, Tally
-from dashboard.assessment.sensitivity import Choice, Trial
-from dashboard.assessment.variation import Realised
-from dashboard.case import Case
+from dashboard.assessment.perimeters import Estimate, Tally
+from dashboard.assessment.study import GroupShare
+from dashboard.assessment.variation import Realised, Trial, Varied
+from dashboard.case.choices import Case
 from dashboard.report import findings
 from dashboard.units import format_area, format_length
 from dashboard.warrants import Warrant, describe_window, to_rows, total_minutes
@@ -19,13 +19,13 @@ from estimators.fences import Fence
 _CORNERS_LISTED = 24
 
 
-class Table(NamedTuple):
+class TextTable(NamedTuple):
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
     caption: str = ""
 
 
-def estimators(assessment: Assessment, area: AreaAssessment) -> Table:
+def estimators(assessment: Assessment, area: AreaAssessment) -> TextTable:
     """The proposal and the three estimators, side by side."""
     case, proposal = assessment.case, area.proposal
     rows = [
@@ -42,10 +42,10 @@ def estimators(assessment: Assessment, area: AreaAssessment) -> Table:
             rows.append([title, knows, area.estimates[name].missing, "–", "–", "–", "–"])
         else:
             rows.append([title, knows, findings.dimensions(case, measured.fence), *_tally_cells(case, measured.tally)])
-    return Table(["Perimeter", "Knows", "Radius and shape", *_tally_header(assessment)], rows)
+    return TextTable(["Perimeter", "Knows", "Radius and shape", *_tally_header(assessment)], rows)
 
 
-def areas(assessment: Assessment) -> Table:
+def areas(assessment: Assessment) -> TextTable:
     """Each area of the proposal, then all together, with the zones that a location error could reach."""
     case, rows = assessment.case, []
 
@@ -53,7 +53,7 @@ def areas(assessment: Assessment) -> Table:
         if tally:
             rows.append([name, wording.duration(minutes), *_tally_cells(case, tally), share])
 
-    wider = f" with {format_length(case.location_error_m, case.units)} of location error"
+    wider = f" with {format_length(case.proposal.location_error_m, case.units)} of location error"
     for area in assessment.areas:
         minutes = total_minutes(area.area.windows)
         share = wording.percent(area.study.p_expansion, exact=True) if area.study else "no data"
@@ -64,10 +64,10 @@ def areas(assessment: Assessment) -> Table:
     minutes = total_minutes([window for area in case.areas for window in area.windows])
     add("All together", assessment.together, minutes)
     add("All together" + wider, assessment.together_error_zone, minutes)
-    return Table(["Area", "Duration", *_tally_header(assessment), "Selective expansion"], rows)
+    return TextTable(["Area", "Duration", *_tally_header(assessment), "Selective expansion"], rows)
 
 
-def understood(case: Case) -> Table:
+def understood(case: Case) -> TextTable:
     """What was read from a warrant, to the last digit."""
     rows = []
     for area, read in zip(case.areas, to_rows(Warrant(case.areas)), strict=True):
@@ -78,10 +78,10 @@ def understood(case: Case) -> Table:
             positions[_CORNERS_LISTED:] = [f"and {len(positions) - _CORNERS_LISTED:,} more"]
         windows = "\n".join(describe_window(window) for window in area.windows) or "not stated"
         rows.append([area.name, shape, "\n".join(positions), format_area(area.fence.area_m2), windows])
-    return Table(["Area", "Shape", "Centre or corners", "Size", "Time windows"], rows)
+    return TextTable(["Area", "Shape", "Centre or corners", "Size", "Time windows"], rows)
 
 
-def side_by_side(assessment: Assessment, area: AreaAssessment, offers: Sequence[Offer]) -> Table:
+def side_by_side(assessment: Assessment, area: AreaAssessment, offers: Sequence[Offer]) -> TextTable:
     """The proposal and narrower fences, a column each."""
     case = assessment.case
 
@@ -95,10 +95,10 @@ def side_by_side(assessment: Assessment, area: AreaAssessment, offers: Sequence[
         cells = column(offer.measured.fence, offer.measured.tally, wording.percent(offer.kept_share, exact=True))
         columns.append([*cells[:3], _offer_count(case, offer), *cells[4:]])
     titles = [f"Narrower: {findings.REMEDIES[offer.remedy].lower()}" for offer in offers]
-    return Table(["Measure", "Proposal", *titles], list(zip(*columns, strict=True)))
+    return TextTable(["Measure", "Proposal", *titles], list(zip(*columns, strict=True)))
 
 
-def with_narrower(assessment: Assessment, chosen: Sequence[Offer | None]) -> Table:
+def with_narrower(assessment: Assessment, chosen: Sequence[Offer | None]) -> TextTable:
     """Each area beside the narrower fence chosen for it."""
     case, rows = assessment.case, []
     for area, offer in zip(assessment.areas, chosen, strict=True):
@@ -115,48 +115,53 @@ def with_narrower(assessment: Assessment, chosen: Sequence[Offer | None]) -> Tab
         else:
             row += ["none needed" if area.proposal.tally.meets_limit else "none found", "–"]
         rows.append(row)
-    return Table(["Area", "Proposal", _counted(assessment), "Narrower fence", _counted(assessment)], rows)
+    return TextTable(["Area", "Proposal", _counted(assessment), "Narrower fence", _counted(assessment)], rows)
 
 
-def choices(assessment: Assessment) -> Table:
+def choices(assessment: Assessment) -> TextTable:
     """The settings behind the figures."""
     case = assessment.case
     confidence = (
-        "expect k on average" if case.confidence is None else f"{wording.chosen_percent(case.confidence)} confidence"
+        "expect k on average"
+        if case.limit.confidence is None
+        else f"{wording.chosen_percent(case.limit.confidence)} confidence"
     )
     rows = [
-        ["Layer and count", f"{case.layer.name}, {assessment.dataset.realisation(case.count)}"],
-        *([f"Read with {name}", value] for name, value in case.layer.options),
-        ["Privacy limit (k)", f"{case.k:,}; {confidence}; device share {wording.chosen_percent(case.device_share)}"],
-        ["Adaptive perimeter", f"{case.estimator} estimator, {wording.shape_name(case.shape)}"],
-        ["Study area", f"{findings.study_name(case)}, weighted by {case.weighting}; seed {case.seed}"],
+        ["Layer and count", f"{case.population.layer.name}, {assessment.dataset.realisation(case.population.count)}"],
+        *([f"Read with {name}", value] for name, value in case.population.layer.options),
+        [
+            "Privacy limit (k)",
+            f"{case.limit.k:,}; {confidence}; device share {wording.chosen_percent(case.limit.device_share)}",
+        ],
+        ["Adaptive perimeter", f"{case.sizing.estimator} estimator, {wording.shape_name(case.shape)}"],
+        ["Study area", f"{findings.study_name(case)}, weighted by {case.study.weighting}; seed {case.study.seed}"],
     ]
-    return Table(["Choice", "Value"], rows)
+    return TextTable(["Varied", "Value"], rows)
 
 
-def groups(shares: Sequence[GroupShare]) -> Table:
+def groups(shares: Sequence[GroupShare]) -> TextTable:
     rows = [
         [group.label, wording.people(group.people)]
         + [wording.percent(share, exact=True) for share in (group.share, group.study_share)]
         for group in shares
     ]
-    return Table(["Group", "Inside", "Share inside", "Share in the study area"], rows)
+    return TextTable(["Group", "Inside", "Share inside", "Share in the study area"], rows)
 
 
-def realisations(assessment: Assessment, realised: Sequence[Realised]) -> Table:
+def realisations(assessment: Assessment, realised: Sequence[Realised]) -> TextTable:
     case = assessment.case
     rows = [
         [
             one.name,
-            wording.people(one.expected, case.k),
+            wording.people(one.expected, case.limit.k),
             format_length(one.radius_m, case.units, down=True) if math.isfinite(one.radius_m) else "none",
         ]
         for one in realised
     ]
-    return Table(["Realisation", "Count in the proposal", "Radius that holds the limit"], rows)
+    return TextTable(["Realisation", "Count in the proposal", "Radius that holds the limit"], rows)
 
 
-def trials(assessment: Assessment, tried: Sequence[Trial], choice: Choice) -> Table:
+def trials(assessment: Assessment, tried: Sequence[Trial], choice: Varied) -> TextTable:
     """How the result moves with one choice."""
     case = assessment.case
 
@@ -167,18 +172,18 @@ def trials(assessment: Assessment, tried: Sequence[Trial], choice: Choice) -> Ta
 
     rows = [
         [
-            value(trial) + (" (chosen)" if trial.is_chosen else ""),
+            value(trial) + (" (chosen)" if trial.is_in_use else ""),
             findings.count(case, trial.proposal),
             findings.chance(trial.proposal),
             _radius(case, trial.adaptive),
             wording.percent(trial.p_expansion, exact=True),
         ]
         for trial in tried
-        if trial.choice == choice
+        if trial.varied == choice
     ]
     title = {"k": "Privacy limit (k)", "radius": "Radius", "smoothing": "Smoothing", "study": "Study area's radius"}
     header = [title[choice], _counted(assessment), "Chance over the limit", "Adaptive radius", "Selective expansion"]
-    return Table(header, rows)
+    return TextTable(header, rows)
 
 
 def _with_size(case: Case, fence: Fence, *, down: bool) -> str:
@@ -196,11 +201,11 @@ def _radius(case: Case, estimate: Estimate) -> str:
 
 def _counted(assessment: Assessment) -> str:
     noun = assessment.noun[:1].upper() + assessment.noun[1:]
-    return f"{noun} with a device" if assessment.case.device_share < 1 else noun
+    return f"{noun} with a device" if assessment.case.limit.device_share < 1 else noun
 
 
 def _tally_header(assessment: Assessment) -> list[str]:
-    return ["Size", _counted(assessment), "Likely range (95%)", f"Chance of more than {assessment.case.k:,}"]
+    return ["Size", _counted(assessment), "Likely range (95%)", f"Chance of more than {assessment.case.limit.k:,}"]
 
 
 def _tally_cells(case: Case, tally: Tally) -> list[str]:

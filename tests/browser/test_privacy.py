@@ -10,9 +10,9 @@ from playwright.sync_api import expect
 from dashboard.case import Case
 from dashboard.case.file import write_case
 from dashboard.population.readers import Upload, read_dataset
-from tests.application.cases import EVEN
 from tests.browser.driving import go_to, map_frame, open_page, running_server, settle, type_into
 from tests.browser.test_warrant import press, upload
+from tests.cases import EVEN
 from tests.synthetic import write_town
 
 PAGES = ("Warrant", "Exhibit", "Data", "Classroom", "Method", "Map")
@@ -89,7 +89,7 @@ def test_a_classroom_visitor_reads_no_server_path_and_starts_no_download(classro
     expect(page.get_by_test_id("stMain").locator("input:not([type=file])")).to_have_count(0)
     go_to(page, "Exhibit")
     for name in (str(path), "census:51041"):
-        upload(page, "case.json", write_case(Case(type(on_the_server)(name, on_the_server.sha256), 43, -88)))
+        upload(page, "case.json", write_case(Case.on(type(on_the_server)(name, on_the_server.sha256), 43, -88)))
         expect(page.get_by_role("alert")).to_contain_text(f"{name[:100]}, is missing")
     assert status(classroom, "/map/own/map.js") == 200
     assert status(classroom, "/map/own/../session.py") in (400, 404)

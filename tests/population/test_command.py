@@ -5,9 +5,9 @@ import hashlib
 import json
 
 import pytest
+from dashboard.cli.layer_options import add_layer_options, open_layer, reopen_layer
 
 from dashboard.cli import main
-from dashboard.cli.layer_options import add_layer_options, open_layer, reopen_layer
 from dashboard.identity import Identity
 from dashboard.population.readers import read_dataset
 from estimators import InputError

@@ -5,7 +5,8 @@ from threading import Event
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from dashboard.population.dataset import Dataset
+    from dashboard.assessment import Assessment
+    from dashboard.case.data import CaseData
 
 
 @dataclass(frozen=True)
@@ -20,10 +21,19 @@ class Starting:
 class Options:
     shared: bool = True
     """The cautious default holds if the pages are ever run without our own server."""
-    dataset: "Dataset | None" = None
+    data: "CaseData | None" = None
     """The layer that visitors start on, if not the bundled one."""
     count: str | None = None
     starting: Starting | None = None
+
+    def opening_example(self) -> "Assessment":
+        from dashboard.assessment import Assessment
+        from dashboard.case import Case
+        from dashboard.case.data import CaseData
+        from dashboard.population.bundled import new_york
+
+        data = self.data or CaseData.of(new_york())
+        return Assessment(Case.on(data.dataset.identity, *data.dataset.start).changed(count=self.count), data)
 
 
 current = Options()

@@ -14,7 +14,7 @@ from starlette.routing import BaseRoute, Mount, Route
 from starlette.staticfiles import StaticFiles
 
 if TYPE_CHECKING:
-    from dashboard.figures.basemap.scene import Scene
+    from dashboard.figures.basemap.backdrop import Backdrop
     from dashboard.figures.basemap.viewport import Viewport
 
 _OWN_FILES = Path(__file__).resolve().parents[1] / "static"
@@ -22,7 +22,7 @@ _MOST_REQUEST_BYTES = 1_000
 _MOST_VIEW_PIXELS = 8_000
 _PRIVATE = {"Cache-Control": "no-store"}
 
-Painter = Callable[["Scene", "Viewport"], Any]
+Painter = Callable[["Backdrop", "Viewport"], Any]
 
 
 def map_routes() -> list[BaseRoute]:
@@ -51,32 +51,32 @@ def _endpoint(paint: Painter, painters: CapacityLimiter) -> Callable[[Request], 
 
 def _respond(paint: Painter, body: bytes) -> Response:
     # Imported here so that the server can answer the browser while the numerical libraries are still loading.
-    from dashboard.figures.basemap.scene import find_scene
+    from dashboard.figures.basemap.backdrop import find_backdrop
     from dashboard.figures.basemap.viewport import Viewport
     from estimators.errors import require_number, require_whole
 
     try:
         asked = json.loads(body)
-        scene = find_scene(str(asked["token"]))
+        backdrop = find_backdrop(str(asked["token"]))
         corner = (require_number(asked[name], name, -1e12, 1e12) for name in ("left", "top"))
         size = (require_whole(asked[name], name, 1, _MOST_VIEW_PIXELS) for name in ("width", "height"))
         view = Viewport(require_number(asked["zoom"], "zoom", 0, 24), next(corner), next(corner), *size)
     except (ValueError, KeyError, TypeError):
         return Response(status_code=400)
-    if scene is None:
+    if backdrop is None:
         return Response(status_code=204, headers=_PRIVATE)
-    return JSONResponse(paint(scene, view), headers=_PRIVATE)
+    return JSONResponse(paint(backdrop, view), headers=_PRIVATE)
 
 
-def _tile(scene: "Scene", view: "Viewport") -> dict[str, Any]:
+def _tile(backdrop: "Backdrop", view: "Viewport") -> dict[str, Any]:
     from dashboard.figures.basemap.features import DOT_COLOUR, STROKES, features
     from dashboard.figures.basemap.shading import as_data_url, density_image
     from dashboard.figures.basemap.viewport import Viewport
 
     view = Viewport(view.zoom, view.left, view.top)
-    found = features(scene.dataset, scene.layer, view)
+    found = features(backdrop.place, backdrop.layer, view)
     return {
-        "image": as_data_url(density_image(scene.layer, view, shaded=scene.shaded, beyond=scene.overview)),
+        "image": as_data_url(density_image(backdrop.layer, view, shaded=backdrop.shaded, beyond=backdrop.overview)),
         "strokes": [
             [*STROKES[kind], [line.round(1).ravel().tolist() for line in lines]] for kind, lines in found.lines.items()
         ],
@@ -84,7 +84,7 @@ def _tile(scene: "Scene", view: "Viewport") -> dict[str, Any]:
     }
 
 
-def _labels(scene: "Scene", view: "Viewport") -> list[dict[str, Any]]:
+def _labels(backdrop: "Backdrop", view: "Viewport") -> list[dict[str, Any]]:
     from dashboard.figures.basemap.labels import labels
 
-    return [asdict(label) for label in labels(scene.dataset, view)]
+    return [asdict(label) for label in labels(backdrop.place, view)]

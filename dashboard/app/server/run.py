@@ -49,13 +49,8 @@ def _warm_up(starting: options.Starting) -> None:
     try:
         for library in ("folium.plugins", "pandas", "dashboard.figures.drawing"):
             importlib.import_module(library)
-        from dashboard.assessment import assess
-        from dashboard.case import Case
-        from dashboard.population.bundled import new_york
-
         starting.imported.set()
-        dataset = options.current.dataset or new_york()
-        assess(Case(dataset.identity, *dataset.start, count=options.current.count), dataset)
+        _ = options.current.opening_example().notices
     finally:
         gc.freeze()
         gc.enable()

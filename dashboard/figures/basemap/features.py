@@ -7,9 +7,10 @@ import numpy as np
 import shapely
 
 from dashboard.figures.basemap.viewport import Viewport
-from dashboard.population.dataset import Dataset
+from dashboard.places.landmarks import named
+from dashboard.places.place import Part, Place
 from estimators import AreaLayer, Layer, PointLayer
-from estimators.arrays import Floats, Ints
+from estimators.arrays import Flags, Floats, Ints
 
 STROKES = {
     "edge": ("#8a968f", 0.5),
@@ -34,16 +35,30 @@ class Features:
     dot_radius: float
 
 
-def features(dataset: Dataset, layer: Layer, view: Viewport) -> Features:
-    scale = view.metres_per_pixel
-    lines = {"edge": _unit_edges(layer, view), "boundary": _as_arrays(clip_lines(dataset.boundaries, view)[0])}
-    if dataset.roads is not None:
-        major = np.asarray(dataset.roads.major, bool)
+def features(place: Place, layer: Layer, view: Viewport) -> Features:
+    scale, lines = view.metres_per_pixel, {"edge": _unit_edges(layer, view)}
+    if landmarks := place.parts.get("landmarks"):
+        shapes = named(landmarks).shapes
+        lines["boundary"] = _as_arrays(clip_lines(shapes[shapely.get_dimensions(shapes) > 0], view)[0])
+    if (roads := place.parts.get("roads")) and scale < _MAJOR_ROADS_METRES_PER_PIXEL:
+        near, major = roads_in(roads, view), roads.derived(are_major)
         if scale < _MINOR_ROADS_METRES_PER_PIXEL:
-            lines["road"] = _as_arrays(clip_lines(dataset.roads.lines[~major], view)[0])
-        if scale < _MAJOR_ROADS_METRES_PER_PIXEL:
-            lines["major_road"] = _as_arrays(clip_lines(dataset.roads.lines[major], view)[0])
+            lines["road"] = _as_arrays(clip_lines(roads.shapes[near[~major[near]]], view)[0])
+        lines["major_road"] = _as_arrays(clip_lines(roads.shapes[near[major[near]]], view)[0])
     return Features(lines, _dots(layer, view), float(np.clip(2.2 / scale, 0.7, 3.0)))
+
+
+def are_major(roads: Part) -> Flags:
+    return np.isin(roads.columns["mtfcc"], ("S1100", "S1200"))
+
+
+def roads_in(roads: Part, view: Viewport) -> Ints:
+    near: Ints = np.sort(roads.derived(_tree).query(shapely.box(*view.box).buffer(1e-4, quad_segs=1)))
+    return near
+
+
+def _tree(part: Part) -> Any:
+    return shapely.STRtree(part.shapes)
 
 
 def clip_lines(shapes: Any, view: Viewport, margin: int = 4) -> tuple[Any, Ints]:

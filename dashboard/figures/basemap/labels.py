@@ -7,9 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from dashboard.figures.basemap.features import clip_lines
+from dashboard.figures.basemap.features import are_major, clip_lines, roads_in
 from dashboard.figures.basemap.viewport import Viewport
-from dashboard.population.dataset import Dataset
+from dashboard.places.landmarks import named
+from dashboard.places.place import Place
 
 _MOST_LABELS = 28
 _MOST_CANDIDATES = 300
@@ -27,11 +28,11 @@ class Label:
     is_road: bool
 
 
-def labels(dataset: Dataset, view: Viewport) -> list[Label]:
+def labels(place: Place, view: Viewport) -> list[Label]:
     chosen: list[Label] = []
     taken = shapely.Polygon()
     frame = shapely.box(0, 0, view.width, view.height)
-    for label in (*_places(dataset, view), *_roads(dataset, view)):
+    for label in (*_places(place, view), *_roads(place, view)):
         room = _room_for(label)
         if frame.contains(room) and not taken.intersects(room) and all(label.text != other.text for other in chosen):
             chosen.append(label)
@@ -41,19 +42,28 @@ def labels(dataset: Dataset, view: Viewport) -> list[Label]:
     return chosen
 
 
-def _places(dataset: Dataset, view: Viewport) -> Iterator[Label]:
-    x, y = view.to_pixels([place.lat for place in dataset.places], [place.lon for place in dataset.places])
-    for index in np.flatnonzero((x > 0) & (x < view.width) & (y > 0) & (y < view.height))[:_MOST_CANDIDATES]:
-        yield Label(dataset.places[index].name, float(x[index]), float(y[index]), 0.0, False)
-
-
-def _roads(dataset: Dataset, view: Viewport) -> Iterator[Label]:
-    if dataset.roads is None or view.metres_per_pixel > _ROAD_NAMES_METRES_PER_PIXEL:
+def _places(place: Place, view: Viewport) -> Iterator[Label]:
+    if "landmarks" not in place.parts:
         return
-    lines, source = clip_lines(dataset.roads.lines, view, margin=0)
+    marks = named(place.parts["landmarks"])
+    x, y = view.to_pixels(marks.lat, marks.lon)
+    is_station = marks.kinds == "station"
+    shown = (x > 0) & (x < view.width) & (y > 0) & (y < view.height) & (marks.kinds != "outline")
+    for index in np.flatnonzero(shown & (~is_station | (view.metres_per_pixel < _ROAD_NAMES_METRES_PER_PIXEL))):
+        text = f"{marks.names[index]} station" if is_station[index] else str(marks.names[index])
+        yield Label(text, float(x[index]), float(y[index]), 0.0, False)
+
+
+def _roads(place: Place, view: Viewport) -> Iterator[Label]:
+    roads = place.parts.get("roads")
+    if roads is None or view.metres_per_pixel > _ROAD_NAMES_METRES_PER_PIXEL:
+        return
+    near = roads_in(roads, view)
+    lines, source = clip_lines(roads.shapes[near], view, margin=0)
+    source = near[source]
     length = shapely.length(lines)
-    for index in np.argsort(-length * np.where(np.asarray(dataset.roads.major)[source], 3, 1))[:_MOST_CANDIDATES]:
-        name = dataset.roads.names[source[index]]
+    for index in np.argsort(-length * np.where(roads.derived(are_major)[source], 3, 1))[:_MOST_CANDIDATES]:
+        name = str(roads.columns["name"][source[index]])
         half = len(name) * _LETTER_PIXELS / 2
         if not name or length[index] < 1.5 * half:
             continue

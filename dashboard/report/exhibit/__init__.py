@@ -7,11 +7,10 @@ from pathlib import Path
 
 import typst
 
-from dashboard.assessment.results import Assessment
+from dashboard.assessment import Assessment
 from dashboard.case.file import write_case
 from dashboard.notices import Notice
-from dashboard.progress import Progress, no_progress
-from dashboard.report.exhibit.content import as_filed, blocks
+from dashboard.report.exhibit.content import blocks, filed_case
 from dashboard.report.exhibit.glyphs import FONT, Glyphs
 
 _TEMPLATE = Path(__file__).with_name("exhibit.typ")
@@ -30,12 +29,12 @@ class Exhibit:
         return "data:image/png;base64," + base64.b64encode(pages[0]).decode()
 
 
-def make_exhibit(assessment: Assessment, progress: Progress = no_progress) -> Exhibit:
-    glyphs = Glyphs()
+def make_exhibit(assessment: Assessment) -> Exhibit:
+    glyphs, progress = Glyphs(), assessment.workspace.progress
     content = blocks(assessment, glyphs, progress)
     progress(0.95, "Setting the pages")
     # Text goes in as data, never as part of the template, and only the bundled fonts are used.
-    inputs = {"blocks": json.dumps(content), "case": write_case(as_filed(assessment.case)).decode()}
+    inputs = {"blocks": json.dumps(content), "case": write_case(filed_case(assessment)).decode()}
     compiler = typst.Compiler(
         str(_TEMPLATE), font_paths=[str(FONT.parent)], ignore_system_fonts=True, sys_inputs=inputs
     )

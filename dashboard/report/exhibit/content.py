@@ -2,19 +2,18 @@
 
 import hashlib
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any, get_args
 
 from dashboard import __version__, wording
-from dashboard.assessment.groups import group_shares
-from dashboard.assessment.narrower import Offer, adopted, offers
-from dashboard.assessment.results import AreaAssessment, Assessment
-from dashboard.assessment.sensitivity import Choice, sensitivity
-from dashboard.case import Case
+from dashboard.assessment import AreaAssessment, Assessment
+from dashboard.assessment.narrower import Offer
+from dashboard.assessment.variation import Varied
+from dashboard.case.choices import Case
+from dashboard.case.data import needs, recorded
 from dashboard.case.file import write_case
 from dashboard.figures.drawing import warrant_drawing
 from dashboard.figures.scatter import scatter_plot
-from dashboard.identity import CENSUS_PREFIX
+from dashboard.identity import is_named
 from dashboard.progress import Progress
 from dashboard.report import assumptions, explanations, findings, tables
 from dashboard.report.exhibit.glyphs import Glyphs
@@ -29,10 +28,8 @@ _AREAS_ON_PAGE_ONE = 4
 _CAPTION_LINES = 6
 
 
-def as_filed(case: Case) -> Case:
-    """The case without a warrant or boundary that was set aside, which the exhibit must not pass on."""
-    case = case if case.use_warrant else replace(case, warrant=None)
-    return case if case.study == "boundary" else replace(case, boundary_wkt="")
+def filed_case(assessment: Assessment) -> Case:
+    return recorded(assessment.case.as_filed(), assessment.data)
 
 
 def blocks(assessment: Assessment, glyphs: Glyphs, progress: Progress) -> list[Block]:
@@ -53,13 +50,13 @@ def blocks(assessment: Assessment, glyphs: Glyphs, progress: Progress) -> list[B
 
 def _page_one(assessment: Assessment, glyphs: Glyphs) -> Iterator[Block]:
     case, count = assessment.case, len(assessment.areas)
-    lines = [line.strip() for line in case.caption.splitlines() if line.strip()]
+    lines = [line.strip() for line in case.display.caption.splitlines() if line.strip()]
     if lines:
         yield _text("caption", "\n".join([*lines[: _CAPTION_LINES - 1], " ".join(lines[_CAPTION_LINES - 1 :])]).strip())
     yield {"kind": "title"}
     notices = sorted((*assessment.notices, *assessment.dataset.notices), key=lambda notice: not notice.is_grave)
     # A guess at the height that the text takes, so that the map is drawn in about the shape it will fill.
-    spent_in = 0.19 * (min(len(lines), _CAPTION_LINES) + len(case.caption) // 100) + 0.35 * len(
+    spent_in = 0.19 * (min(len(lines), _CAPTION_LINES) + len(case.display.caption) // 100) + 0.35 * len(
         notices[:_WARNINGS_ON_PAGE_ONE]
     )
     if count == 1:
@@ -68,7 +65,7 @@ def _page_one(assessment: Assessment, glyphs: Glyphs) -> Iterator[Block]:
         yield _text("answer", findings.together(assessment))
         fullest = assessment.fullest
         yield _map(assessment, fullest, glyphs, max(5.9 - spent_in - 0.25 * min(count, _AREAS_ON_PAGE_ONE), 2.0))
-        summary = tables.with_narrower(assessment, [adopted(assessment, index) for index in range(count)])
+        summary = tables.with_narrower(assessment, [assessment.areas[index].adopted for index in range(count)])
         yield _table(summary._replace(rows=summary.rows[:_AREAS_ON_PAGE_ONE]))
         more = f"The first {_AREAS_ON_PAGE_ONE} areas are shown. " if count > _AREAS_ON_PAGE_ONE else ""
         shown = f"The map shows {assessment.areas[fullest].area.name}, which takes in most."
@@ -79,14 +76,14 @@ def _page_one(assessment: Assessment, glyphs: Glyphs) -> Iterator[Block]:
     if len(notices) > _WARNINGS_ON_PAGE_ONE:
         yield _text("note", "Further warnings are listed at the end.")
     yield {"kind": "page"}
-    if case.use_warrant or case.location_error_m:
+    if case.warrant or case.proposal.location_error_m:
         yield _text("heading", "The proposal as it was read")
         yield _table(tables.understood(case))
         yield _table(tables.areas(assessment))
 
 
 def _finding(assessment: Assessment, index: int, glyphs: Glyphs, map_height_in: float) -> Iterator[Block]:
-    area, offer = assessment.areas[index], adopted(assessment, index)
+    area, offer = assessment.areas[index], assessment.areas[index].adopted
     yield _text("answer", findings.headline(assessment, area))
     sentences = [findings.narrower(assessment, area, offer)]
     if area.study:
@@ -99,8 +96,10 @@ def _finding(assessment: Assessment, index: int, glyphs: Glyphs, map_height_in: 
 
 
 def _map(assessment: Assessment, index: int, glyphs: Glyphs, height_in: float) -> Block:
-    drawing = warrant_drawing(assessment, index, adopted(assessment, index))
-    svg = map_svg(drawing, assessment.dataset, assessment.areas[index].layer, assessment.case.units, glyphs, height_in)
+    drawing = warrant_drawing(assessment, index, assessment.areas[index].adopted)
+    svg = map_svg(
+        drawing, assessment.data.place, assessment.areas[index].layer, assessment.case.units, glyphs, height_in
+    )
     return {
         "kind": "map",
         "svg": svg,
@@ -131,20 +130,20 @@ def _area_pages(assessment: Assessment, index: int, glyphs: Glyphs) -> Iterator[
             ]
         )
         yield _text("note", findings.study_note(assessment, area.study))
-    if found := offers(assessment, index):
-        yield from _narrower(assessment, area, found, adopted(assessment, index) or found[0])
-    if shares := group_shares(assessment, index):
+    if found := assessment.areas[index].offers:
+        yield from _narrower(assessment, area, found, assessment.areas[index].adopted or found[0])
+    if shares := assessment.areas[index].groups:
         yield _text("heading", "Who is inside")
         yield _table(tables.groups(shares))
     if area.proposal.tally.people is not None:
         yield _text("heading", "How the result moves")
-        estimator = findings.ESTIMATORS[case.estimator][0].lower()
+        estimator = findings.ESTIMATORS[case.sizing.estimator][0].lower()
         yield _text(
             "lead",
             f"Each table changes one choice and keeps the rest. The adaptive radius is the {estimator} estimator's.",
         )
-        tried = sensitivity(assessment, index)
-        varied = (tables.trials(assessment, tried, choice) for choice in get_args(Choice))
+        tried = area.trials
+        varied = (tables.trials(assessment, tried, choice) for choice in get_args(Varied))
         yield from (_table(table) for table in varied if table.rows)
         if assessment.dataset.geometry.kind != "points":
             yield _text("note", "Smoothing applies only to layers of points, so it does not affect this one.")
@@ -168,31 +167,22 @@ def _sources(assessment: Assessment) -> Iterator[Block]:
 
 
 def _reproduction(assessment: Assessment) -> Iterator[Block]:
-    case = as_filed(assessment.case)
+    case = filed_case(assessment)
     yield _text("heading", "How to reproduce this")
-    name = case.layer.name
-    if name == "nyc":
-        first = "The layer comes with the program."
-    elif name.startswith(CENSUS_PREFIX):
-        year = dict(case.layer.options).get("jobs_year")
-        fips = name.removeprefix(CENSUS_PREFIX)
-        flag = f" --jobs-year {year}" if year else ""
-        first = f"First get the layer with: geofence-audit census {fips[:2]} {fips[2:]}{flag}."
-    else:
-        first = f"Put the layer's file, {name}, in the same folder."
-        if assessment.dataset.roads is not None:
-            first += " The roads came from another file; without it, only the map differs."
+    commands = dict.fromkeys(need.command for need in needs(case) if need.command)
+    files = dict.fromkeys(need.name for need in needs(case) if not is_named(need.name))
+    first = f"Put {', '.join(files)} in the same folder. " if files else ""
     yield _text(
         "text",
         f"The case is attached to this PDF as case.json. Save it, and install Geofence Audit {__version__}. "
-        f"{first} Then run:",
+        f"{first}Then run:",
     )
-    yield _text(
-        "command", "geofence-audit exhibit case.json -o exhibit.pdf\ngeofence-audit evaluate --case case.json --json"
-    )
+    steps = "geofence-audit exhibit case.json -o exhibit.pdf", "geofence-audit evaluate --case case.json --json"
+    yield _text("command", "\n".join([*commands, *steps]))
     choices = tables.choices(assessment)
     checksums = [
-        ["Layer's SHA-256", case.layer.sha256],
+        ["Layer's SHA-256", case.population.layer.sha256],
+        *([f"SHA-256 of the {kind}", part.sha256] for kind, part in case.population.parts or ()),
         ["Case's SHA-256", hashlib.sha256(write_case(case)).hexdigest()],
     ]
     yield _table(choices._replace(rows=[*choices.rows, *checksums]))
@@ -206,7 +196,7 @@ def _list(items: list[str]) -> Block:
     return {"kind": "list", "items": items}
 
 
-def _table(table: tables.Table) -> Block:
+def _table(table: tables.TextTable) -> Block:
     return {"kind": "table", "header": list(table.header), "rows": [list(row) for row in table.rows]}
 
 

@@ -24,7 +24,7 @@ from dashboard.figures.basemap.shading import density_image
 from dashboard.figures.basemap.viewport import Viewport
 from dashboard.figures.drawing import Drawing, Key
 from dashboard.figures.scatter import ScatterPlot
-from dashboard.population.dataset import Dataset
+from dashboard.places.place import Place
 from dashboard.report.exhibit.glyphs import Glyphs
 from dashboard.units import Units, metres_per, short_unit
 from estimators import Layer
@@ -38,13 +38,13 @@ _SETTINGS = {"svg.hashsalt": "exhibit", "font.size": 8, "text.parse_math": False
 _ONE_AT_A_TIME = threading.Lock()
 
 
-def map_svg(drawing: Drawing, dataset: Dataset, layer: Layer, units: Units, glyphs: Glyphs, height_in: float) -> str:
+def map_svg(drawing: Drawing, place: Place, layer: Layer, units: Units, glyphs: Glyphs, height_in: float) -> str:
     size = round(_WIDTH_IN * _PIXELS_PER_INCH), round(height_in * _PIXELS_PER_INCH)
     view = Viewport.around(drawing.frame, *size, margin=0.03)
     with _figure(height_in + _LEGEND_IN) as figure:
         legend_share = _LEGEND_IN / (height_in + _LEGEND_IN)
         axes = figure.add_axes((0.002, legend_share, 0.996, 0.998 - legend_share), xticks=[], yticks=[])
-        _draw_ground(axes, dataset, layer, view, glyphs)
+        _draw_ground(axes, place, layer, view, glyphs)
         for outline in drawing.outlines:
             dashes = (0, [int(length) / outline.width for length in outline.dashes.split()]) if outline.dashes else "-"
             for ring in outline.rings:
@@ -102,14 +102,14 @@ def _as_svg(figure: Figure) -> str:
     return file.getvalue()
 
 
-def _draw_ground(axes: Axes, dataset: Dataset, layer: Layer, view: Viewport, glyphs: Glyphs) -> None:
+def _draw_ground(axes: Axes, place: Place, layer: Layer, view: Viewport, glyphs: Glyphs) -> None:
     axes.imshow(density_image(layer, view), extent=(0, view.width, view.height, 0), interpolation="none", aspect="auto")
-    found = features(dataset, layer, view)
+    found = features(place, layer, view)
     for kind, lines in found.lines.items():
         colour, width = STROKES[kind]
         axes.add_collection(LineCollection(lines, colors=colour, linewidths=0.6 * width))
     axes.plot(*found.dots.T, "o", color=DOT_COLOUR, alpha=0.55, markersize=1.1 * found.dot_radius, markeredgewidth=0)
-    for label in labels(dataset, view):
+    for label in labels(place, view):
         look = {"size": 6.5, "ha": "center", "va": "center", "style": "normal" if label.is_road else "italic"}
         axes.text(label.x, label.y, glyphs.printable(label.text), look, rotation=-label.angle_deg, path_effects=_HALO)
 

@@ -8,22 +8,22 @@ import pytest
 import shapely
 
 from dashboard.case import Case
+from dashboard.case.choices import AreaChoices
 from dashboard.case.file import read_case, write_case
 from dashboard.identity import Identity
 from dashboard.notices import Notice
 from dashboard.population.bundled import new_york
 from dashboard.warrants.model import Area
-from estimators import InputError, RegularPolygon, Sector, ShapedFence
-from tests.application.cases import EVEN, TWO_AREAS
+from estimators import InputError, PrivacyLimit, RegularPolygon, Sector, ShapedFence
+from estimators.fences import HoledFence
+from tests.cases import EVEN, SQUARE, TWO_AREAS
 from tests.synthetic import GEOD, LAT, LON, write_town
 
 VERSION_1 = Path(__file__).parents[1] / "released" / "case_version_1.json"
 """Written by the first release. It must never be edited or regenerated."""
 
-EVERYTHING_CHANGED = Case(
-    Identity("town.csv", "a" * 64, (("crs", "EPSG:2263"),)),
-    lat=1.5,
-    lon=-2.25,
+EVERYTHING_CHANGED = Case.on(Identity("town.csv", "a" * 64, (("crs", "EPSG:2263"),)), 1.5, -2.25).changed(
+    parts=(("roads", Identity("roads.zip", "b" * 64)),),
     count="jobs",
     smooth_m=0,
     k=19,
@@ -35,8 +35,8 @@ EVERYTHING_CHANGED = Case(
     sides=5,
     bearing_deg=10,
     radius_m=149.9616,
-    study="boundary",
-    study_m=900,
+    extent="boundary",
+    within_m=900,
     boundary_wkt=shapely.box(0, 0, 1, 1).wkt,
     weighting="population",
     units="feet",
@@ -45,44 +45,57 @@ EVERYTHING_CHANGED = Case(
         TWO_AREAS,
         areas=(
             *TWO_AREAS.areas,
+            Area("Holed", HoledFence(SQUARE, (ShapedFence(LAT, LON, 20),)), address="1 Main St"),
             *(Area("“名”", ShapedFence(1, 2, 3, shape)) for shape in (Sector(30, 5), RegularPolygon(7))),
         ),
         notices=(Notice("time_zone", "A warning"),),
     ),
     use_warrant=True,
-    adopted=("move", "reshape"),
+    site_choices=AreaChoices("shrink"),
+    warrant_choices=(AreaChoices("move"), *[AreaChoices()] * 4),
     caption="Line one\n<b>two</b>",
     seed=7,
 )
 
 
 def test_every_choice_survives_saving():
-    assert [field.name for field in fields(Case) if getattr(EVERYTHING_CHANGED, field.name) == field.default] == []
+    groups = [getattr(EVERYTHING_CHANGED, group.name) for group in fields(Case)]
+    assert [field.name for one in groups for field in fields(one) if getattr(one, field.name) == field.default] == []
     assert read_case(write_case(EVERYTHING_CHANGED)).case == EVERYTHING_CHANGED
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_a_case_saved_again_by_an_editor_still_opens(encoding):
-    case = replace(EVERYTHING_CHANGED, warrant=TWO_AREAS, caption="Café")
+    case = EVERYTHING_CHANGED.with_warrant(TWO_AREAS).changed(caption="Café")
     text = json.dumps(json.loads(write_case(case)), ensure_ascii=False, indent=4).replace("\n", "\r\n")
     assert read_case(text.encode(encoding)).case == case
 
 
 def test_version_1_opens_whole_and_gives_the_right_figures(command):
     case = read_case(VERSION_1.read_bytes()).case
-    assert (case.k, case.confidence, case.device_share, case.units, case.adopted) == (
-        19,
-        0.9,
-        0.5,
-        "feet",
-        ("reshape",),
-    )
+    assert (case.limit, case.units) == (PrivacyLimit(19, 0.9, 0.5), "feet")
+    assert [one.adopted for one in case.area_choices] == ["reshape", None]
     assert [(area.name, len(area.windows)) for area in case.areas] == [("Area A", 1), ("Area B", 1)]
     lots = new_york().geometry
     distance = GEOD.inv([-74.108] * lots.units, [40.627] * lots.units, lots.lon.tolist(), lots.lat.tolist())[2]
     residents = lots.columns["residents"][[metres <= 150 for metres in distance]].sum()
     proposal = command("evaluate", "--case", VERSION_1, "--json")["areas"][0]["proposal"]
     assert (proposal["expected"], proposal["area_m2"]) == pytest.approx((residents / 2, math.pi * 150**2))
+
+
+def test_an_adopted_fence_belongs_to_its_area():
+    case = EVERYTHING_CHANGED.with_warrant(TWO_AREAS).choosing(0, adopted="move").choosing(1, adopted="reshape")
+    back = case.at_site(1, 2).choosing(0, adopted="shrink").changed(use_warrant=True)
+    assert [one.adopted for one in back.area_choices] == ["move", "reshape"]
+    corrected = back.with_warrant(replace(TWO_AREAS, areas=TWO_AREAS.areas[1:]), corrected=True)
+    assert [one.adopted for one in corrected.area_choices] == ["reshape"]
+
+
+def test_a_missing_choice_is_never_replaced_by_its_default():
+    content = json.loads(write_case(EVERYTHING_CHANGED))
+    del content["limit"]["device_share"]
+    with pytest.raises(InputError, match="'device_share' is missing"):
+        read_case(json.dumps(content).encode())
 
 
 def damaged_copies(value):
@@ -117,7 +130,7 @@ def test_any_damage_is_refused_or_leaves_a_case_that_can_be_saved():
         (b"", "damaged"),
         (b"[" * 100_000, "damaged"),
         (b'{"type": "FeatureCollection"}', "not a Geofence Audit case"),
-        (b'{"format": "geofence-audit-case", "format_version": 2}', "newer"),
+        (b'{"format": "geofence-audit-case", "format_version": 3}', "newer"),
         (write_case(EVERYTHING_CHANGED).replace(b'"k": 19', b'"k": 0'), "damaged: The privacy limit"),
     ],
     ids=["cut", "empty", "nested", "geojson", "newer", "bad k"],

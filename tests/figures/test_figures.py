@@ -4,14 +4,13 @@ import numpy as np
 import pytest
 from plotly.graph_objs import Figure
 
-from dashboard.assessment.variation import curve, sampling
 from dashboard.figures import charts
 from dashboard.figures.basemap import shading
 from dashboard.figures.basemap.viewport import Viewport
 from dashboard.figures.drawing import site_drawing
 from dashboard.figures.scatter import scatter_plot
 from dashboard.report import explanations, findings, tables
-from tests.application.cases import EVEN, TWO_AREAS, assessed
+from tests.cases import EVEN, TWO_AREAS, assessed
 from tests.synthetic import at, blocks, patchy, town
 
 PATCHY = town(patchy(8, 40))
@@ -72,7 +71,7 @@ AWKWARD = [
     {"k": 10**9},
     {"radius_m": 0.1},
     {"radius_m": 100_000},
-    {"study_m": 10},
+    {"within_m": 10},
     {"site": at(2050, 2050)},
     {"site": at(3000, 0)},
     {"site": (-33.0, 151.0)},
@@ -88,8 +87,8 @@ AWKWARD = [
 @pytest.mark.parametrize("choices", AWKWARD, ids=lambda choices: "-".join(choices))
 def test_awkward_cases_give_valid_charts_and_no_nan(choices):
     assessment = assessed(**choices)
-    case, area, spread = assessment.case, assessment.areas[0], sampling(assessment, 0)
-    made = [charts.curve_chart(assessment, area, curve(assessment, 0))]
+    case, area, spread = assessment.case, assessment.areas[0], assessment.areas[0].sampling
+    made = [charts.curve_chart(assessment, area, assessment.areas[0].curve)]
     made += [charts.distribution_chart(one, "") for one in (spread.count, spread.radius) if one]
     words = [
         findings.headline(assessment, area),

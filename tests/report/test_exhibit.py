@@ -11,7 +11,7 @@ from pypdf import PdfReader
 from dashboard.case.file import read_case
 from dashboard.notices import Notice
 from dashboard.report.exhibit import make_exhibit
-from tests.application.cases import EVEN, TWO_AREAS, assessed
+from tests.cases import EVEN, TWO_AREAS, assessed
 from tests.synthetic import LAT, LON, at, write_town
 
 MARKUP = '#read("a") *bold* $x$ <b> \\n @ref // {{7*7}}'
@@ -66,8 +66,10 @@ def test_a_site_with_no_data_prints_its_explanation():
 
 def test_a_warrant_that_was_set_aside_is_not_passed_on():
     assessment = assessed()
-    exhibit = make_exhibit(replace(assessment, case=replace(assessment.case, warrant=TWO_AREAS)))
-    assert read_case(PdfReader(io.BytesIO(exhibit.pdf)).attachments["case.json"][0]).case == assessment.case
+    exhibit = make_exhibit(replace(assessment, case=assessment.case.with_warrant(TWO_AREAS).at_site(LAT, LON)))
+    assert read_case(PdfReader(io.BytesIO(exhibit.pdf)).attachments["case.json"][0]).case == assessment.case.changed(
+        parts=()
+    )
 
 
 def test_the_attached_case_gives_the_same_bytes_in_another_process(command, tmp_path):

@@ -5,7 +5,7 @@ import pytest
 import shapely
 
 from dashboard.population.bundled import new_york
-from tests.application.cases import EVEN
+from tests.cases import EVEN
 from tests.synthetic import LAT, LON, in_degrees, write_town
 
 SITE = f"{LAT}, {LON}"
@@ -59,6 +59,11 @@ def test_a_warrant_and_a_boundary_come_from_files(command, evaluate, tmp_path):
         (["--radius", "150"], "needs a unit"),
         (["--radius", "-5m"], "radius"),
         (["--radius", "900km"], "100,000"),
+        (["--bearing", "10"], "--bearing needs"),
+        (["--smooth", "10m"], "layer of points"),
+        (["--study-crs", "EPSG:2263"], "boundary file"),
+        (["--answer", "roads.crs=EPSG:2263"], "--answer"),
+        (["--layer", "nyc", "--values", "per-km2"], "--values"),
         (["--smooth", "wide"], "--smooth"),
         (["--shape", "sector", "--angle", "400"], "angle"),
         (["--shape", "sector", "--bearing", "nan"], "bearing"),
@@ -76,6 +81,15 @@ def test_a_warrant_and_a_boundary_come_from_files(command, evaluate, tmp_path):
 )
 def test_bad_input_exits_2_and_names_the_cause(refusal, evaluate, flags, cause):
     assert cause in refusal(*evaluate, "--k", 50, "--site", SITE, *flags)
+
+
+@pytest.mark.parametrize(
+    "flag", [("--values", "per-km2"), ("--crs", "EPSG:2263"), ("--also-count", "x"), ("--join", "t")]
+)
+def test_a_flag_that_cannot_act_on_a_saved_case_is_refused(command, refusal, evaluate, tmp_path, flag):
+    command(*evaluate, "--k", 50, "--site", SITE, "--save-case", tmp_path / "case.json")
+    assert flag[0] in refusal(*evaluate, "--case", tmp_path / "case.json", *flag)
+    assert flag[0] in refusal("serve", "--port", 0, *flag)
 
 
 def test_the_bundled_layer_is_the_whole_city():

@@ -4,8 +4,11 @@ from datetime import datetime
 
 import numpy as np
 
-from dashboard.assessment import assess
+from dashboard.assessment import Assessment
+from dashboard.assessment.layers import Workspace
 from dashboard.case import Case
+from dashboard.case.data import CaseData
+from dashboard.places.place import Place
 from dashboard.warrants.model import Area, TimeWindow, Warrant
 from estimators import PolygonFence, ShapedFence
 from tests.synthetic import LAT, LON, at, town
@@ -18,9 +21,13 @@ SQUARE = PolygonFence(tuple(at(*corner) for corner in [(0, -150), (300, -150), (
 TWO_AREAS = Warrant((Area("Bank", ShapedFence(LAT, LON, 150), (HOUR,)), Area("Car park", SQUARE, (HOUR,))))
 
 
-def assessed(dataset=EVEN_TOWN, site=(LAT, LON), warrant=None, **choices):
-    case = Case(dataset.identity, *site, warrant=warrant, use_warrant=warrant is not None, **choices)
-    return assess(case, dataset)
+def assessed(dataset=EVEN_TOWN, site=(LAT, LON), warrant=None, place=None, workspace=None, each=None, **choices):
+    """`each` holds the choices for every area."""
+    case = Case.on(dataset.identity, *site)
+    case = (case.with_warrant(warrant) if warrant else case).changed(**choices)
+    for index in range(len(case.areas)):
+        case = case.choosing(index, **(each or {}))
+    return Assessment(case, CaseData(dataset, place or Place()), workspace or Workspace())
 
 
 def codes(assessment):

@@ -1,20 +1,21 @@
+import gc
 import math
+import weakref
 
 import numpy as np
 import pytest
 import shapely
 from scipy import stats
 
-from dashboard.assessment.groups import group_shares
-from dashboard.assessment.narrower import adopted, narrowed_areas, offers
-from dashboard.assessment.sensitivity import sensitivity
-from dashboard.assessment.variation import curve, sampling
+from dashboard.assessment import study
+from dashboard.assessment.layers import Workspace
 from dashboard.population import geometry
 from dashboard.population.bundled import new_york
 from dashboard.report import findings
 from dashboard.warrants import as_csv, as_geojson, as_kml, as_wording, read_file
+from estimators import ShapedFence
 from estimators.fences import measure_fence
-from tests.application.cases import EVEN, TWO_AREAS, assessed, codes
+from tests.cases import EVEN, TWO_AREAS, assessed, codes
 from tests.synthetic import at, in_degrees, patchy, town
 
 IN_CIRCLE = math.pi * 150**2 / 100
@@ -49,7 +50,7 @@ def test_confidence_and_device_share_reach_every_figure_and_are_stated():
     assert [one.measured.fence.radius_m for one in area.estimates.values()] == pytest.approx([optimal] * 3, rel=1e-5)
     assert area.adaptive.measured.tally.p_over_k == pytest.approx(0.05, rel=1e-3)
     assert area.study.p_expansion_band == pytest.approx((87.5 - optimal) / 25, rel=1e-3)
-    assert offers(assessment, 0)[0].measured.fence.radius_m == math.floor(optimal * 10) / 10
+    assert assessment.areas[0].offers[0].measured.fence.radius_m == math.floor(optimal * 10) / 10
     assert "on average, but not with 95% confidence" in findings.headline(assessment, area)
     assert "95% confidence" in findings.basis(assessment) and "25%" in findings.basis(assessment)
 
@@ -94,36 +95,35 @@ def test_overlapping_areas_count_once_and_a_polygon_takes_the_radius_of_equal_ar
 
 def test_a_boundary_is_the_study_area():
     case = assessed().case.with_boundary(in_degrees(shapely.box(500, 500, 1500, 1000)))
-    ground = assessed(study="boundary", boundary_wkt=case.boundary_wkt).areas[0].study.ground
+    ground = assessed(extent="boundary", boundary_wkt=case.study.boundary_wkt).areas[0].study.ground
     assert (ground.area_m2, ground.people) == pytest.approx((500_000, 5000), rel=1e-4)
 
 
 def test_groups_inside_stand_beside_the_study_areas():
     children = np.full((40, 40), 10.0)
     children[18:22, 18:22] = 60
-    (group,) = group_shares(assessed(town(EVEN, groups=["children"], children=children), study="all"), 0)
+    (group,) = assessed(town(EVEN, groups=["children"], children=children), extent="all").areas[0].groups
     assert (group.share, group.study_share) == pytest.approx((0.6, children.sum() / EVEN.sum()), rel=1e-5)
 
 
 def test_the_emptiest_other_realisation_is_offered_and_all_are_sampled():
-    assessment = assessed(town(EVEN, noon=EVEN * 2, night=EVEN / 4), adopted=("realisation",))
-    offer = adopted(assessment, 0)
+    assessment = assessed(town(EVEN, noon=EVEN * 2, night=EVEN / 4), each={"adopted": "realisation"})
+    offer = assessment.areas[0].adopted
     assert (offer.count, offer.measured.fence.radius_m) == ("night", math.floor(radius_for(200) * 10) / 10)
-    realised = sampling(assessment, 0).realised
+    realised = assessment.areas[0].sampling.realised
     assert [one.expected for one in realised] == pytest.approx(np.array([1, 2, 0.25]) * IN_CIRCLE, rel=1e-5)
     assert [one.radius_m for one in realised] == pytest.approx([radius_for(n) for n in (50, 25, 200)], rel=1e-5)
 
 
 def test_a_fence_within_the_limit_gets_no_offers():
-    assert offers(assessed(radius_m=30), 0) == ()
+    assert assessed(radius_m=30).areas[0].offers == ()
 
 
 @pytest.mark.parametrize("units", ["metres", "feet"])
 @pytest.mark.parametrize("remedy", ["shrink", "move", "reshape"])
 def test_every_export_reads_back_to_a_fence_that_meets_the_limit(remedy, units):
     dataset = town(patchy(6, 40))
-    areas, unmet = narrowed_areas(assessed(dataset, warrant=TWO_AREAS, adopted=(remedy,) * 2, units=units))
-    assert unmet == []
+    areas = assessed(dataset, warrant=TWO_AREAS, each={"adopted": remedy}, units=units).narrowed
     files = {
         "a.txt": as_wording(areas, units),
         "a.geojson": as_geojson(areas),
@@ -138,37 +138,58 @@ def test_every_export_reads_back_to_a_fence_that_meets_the_limit(remedy, units):
 
 def test_the_curve_and_the_trials_follow_the_square_law():
     assessment = assessed()
-    growth = curve(assessment, 0)
+    growth = assessment.areas[0].curve
     assert growth.expected == pytest.approx(math.pi * growth.radii_m**2 / 100, rel=1e-4)
-    trials = sensitivity(assessment, 0)
-    by_k = {trial.value: trial.adaptive.measured.fence.radius_m for trial in trials if trial.choice == "k"}
-    by_radius = {trial.value: trial.proposal.people for trial in trials if trial.choice == "radius"}
+    trials = assessment.areas[0].trials
+    by_k = {trial.value: trial.adaptive.measured.fence.radius_m for trial in trials if trial.varied == "k"}
+    by_radius = {trial.value: trial.proposal.people for trial in trials if trial.varied == "radius"}
     assert by_k == pytest.approx({k: radius_for(k) for k in (10, 25, 50, 100, 250)}, rel=1e-5)
     assert by_radius == pytest.approx({r: math.pi * r**2 / 100 for r in (50, 100, 150, 200, 300)}, rel=1e-5)
 
 
 def test_a_smoothing_trial_equals_a_full_assessment_at_that_smoothing():
     city = new_york()
-    trials = sensitivity(assessed(city, city.start), 0)
-    (trial,) = [trial for trial in trials if (trial.choice, trial.value) == ("smoothing", 60)]
+    trials = assessed(city, city.start).areas[0].trials
+    (trial,) = [trial for trial in trials if (trial.varied, trial.value) == ("smoothing", 60)]
     (full,) = assessed(city, city.start, smooth_m=60).areas
     assert trial.proposal.people == pytest.approx(full.proposal.tally.people, rel=2e-3)
     assert trial.p_expansion == pytest.approx(full.study.p_expansion, abs=0.003)
 
 
 def test_results_kept_for_one_case_do_not_answer_another():
-    used = town(patchy(7, 40))
-    assessed(used)
-    for change in ({"k": 9}, {"shape_kind": "sector"}, {"weighting": "population"}, {"study_m": 700}, {"seed": 3}):
-        fresh = town(patchy(7, 40))
-        first, second = (assessed(dataset, **change).areas[0].study for dataset in (used, fresh))
+    dataset, used = town(patchy(7, 40)), Workspace()
+    assert assessed(dataset, workspace=used).areas[0].study
+    for change in ({"k": 9}, {"shape_kind": "sector"}, {"weighting": "population"}, {"within_m": 700}, {"seed": 3}):
+        first, second = (assessed(dataset, workspace=one, **change).areas[0].study for one in (used, None))
         assert first.p_expansion == second.p_expansion
         assert first.scatter.density.tolist() == second.scatter.density.tolist()
 
 
+def test_nothing_of_a_site_outlives_its_visitor():
+    site = 40.612345, -74.123456
+    visitor = assessed(new_york(), site)
+    area = visitor.areas[0]
+    assert area.offers and area.trials and area.sampling and area.notices is not None
+    results = [weakref.ref(one) for one in (area.study.ground, area.study.expansion, area.offers[0])]
+    del visitor, area
+    gc.collect()
+    assert [result() for result in results] == [None] * 3
+    assert [one for one in gc.get_objects() if type(one) is ShapedFence and one.centre == site] == []
+
+
+def test_a_figure_is_worked_out_only_when_asked_for_and_once(monkeypatch):
+    asked, real = [], study.selective_expansion
+    monkeypatch.setattr(study, "selective_expansion", lambda *given, **named: asked.append(1) or real(*given, **named))
+    (area,) = assessed().areas
+    assert area.proposal and area.adaptive and not asked
+    assert area.study is area.study and area.notices == () and len(asked) == 1
+
+
 def test_an_offer_on_another_count_is_stated_in_that_counts_noun():
-    assessment = assessed(town(EVEN, jobs=EVEN / 100), adopted=("realisation",))
-    assert "would take in about 7.1 jobs" in findings.narrower(assessment, assessment.areas[0], adopted(assessment, 0))
+    assessment = assessed(town(EVEN, jobs=EVEN / 100), each={"adopted": "realisation"})
+    assert "would take in about 7.1 jobs" in findings.narrower(
+        assessment, assessment.areas[0], assessment.areas[0].adopted
+    )
 
 
 def test_windows_on_a_large_file_never_show_in_the_figures(monkeypatch):

@@ -51,7 +51,8 @@ def attempts(extras: tuple[str, ...]) -> Iterator[tuple[tuple[str, ...], tuple[s
     """Commands, and the extras to ask each for, best first. An older wheel beats a newer release that must be built."""
     if uv := find_uv():
         # Unlike pip, uv would leave Python's own compiling to the first start.
-        command = (*uv, "pip", "install", "--python", str(PYTHON), "--compile-bytecode", *WHEELS_ONLY)
+        command = (*uv, "pip", "install", "--python", str(PYTHON), "--compile-bytecode")
+        command += (*WHEELS_ONLY, "--no-binary", "geofence-audit")
         yield command, (*extras, "scans")
         yield command, extras
         # Only pip reads pip's settings, such as an office's mirror.

@@ -21,6 +21,7 @@ MOST_SCANNED_PAGES = 60
 MOST_PIXELS = 110_000_000
 """In one picture."""
 
+_GROUND = re.compile(r"\d\d[.,] ?\d{4}|\d ?°")
 _IMAGE_FORMATS = "JPEG", "PNG", "TIFF", "WEBP", "BMP", "GIF"
 _IMAGE = re.compile(rb"\xff\xd8\xff|\x89PNG|II[*+]\0|MM\0[*+]|RIFF....WEBP|BM....\0\0\0\0|GIF8[79]a", re.DOTALL)
 # Mail programs and court servers sometimes leave a few lines before a PDF's first.
@@ -104,11 +105,19 @@ def _read_pdf(data: bytes, progress: Progress) -> Document:
         pages[number] = pdf.page(number)
         _require_few_pixels(pages[number].pixels)
     scans = {number: partial(pdf.image, number) for number, page in pages.items() if page.is_scan}
-    scanned = _read_scans(scans, pdf.page_count, progress)
+    # A scanner's own OCR is quick and makes more slips, so the pages that may give the ground are read afresh.
+    afresh = {
+        number: partial(pdf.image, number, whole=True)
+        for number, page in pages.items()
+        if page.has_hidden_text and any(_GROUND.search(line.text) for line in page.lines)
+    }
+    afresh = afresh if len(afresh) + len(scans) <= MOST_SCANNED_PAGES else {}
+    scanned = _read_scans(dict(sorted((scans | afresh).items())), pdf.page_count, progress)
     document = Document(unread=sorted(scans.keys() - scanned), has_attachments=pdf.has_attachments)
     for number, page in pages.items():
         lines = [*page.lines[: page.header], *scanned.get(number, []), *page.lines[page.header :]]
-        document.add(_without_margin_numbers(lines), pictured=page.has_picture, marked=page.is_marked)
+        lines = (number in afresh and scanned.get(number)) or lines
+        document.add(_without_furniture(lines, number), pictured=page.has_picture, marked=page.is_marked)
     return document
 
 
@@ -143,8 +152,8 @@ def _read_images(frames: Sequence[tuple[bytes, int]], document: Document, progre
         _open_image(data, frame).close()
     scans = {number: partial(_as_seen, *frame) for number, frame in enumerate(frames, 1)}
     scanned = _read_scans(scans, len(scans), progress)
-    for lines in scanned.values():
-        document.add(_without_margin_numbers(lines))
+    for number, lines in scanned.items():
+        document.add(_without_furniture(lines, number))
     document.unread = sorted(scans.keys() - scanned)
     return document
 
@@ -187,6 +196,15 @@ def _as_seen(data: bytes, frame: int) -> Image.Image:
     if 0 < 1.5 * down < across < 3 * down:
         image = image.resize((image.width, round(image.height * across / down)))
     return ImageOps.exif_transpose(image)
+
+
+def _without_furniture(lines: list[Line], page: int) -> list[Line]:
+    """A page's own number can fall in the middle of a sentence. A larger number may be a figure, and so stays."""
+    lines = _without_margin_numbers(lines)
+    ends = {0, 1, len(lines) - 2, len(lines) - 1}
+    numbers = (re.fullmatch(r"(?i)[\s–-]*(?:page )?(\d{1,3})(?: of \d+)?[\s–]*(?:-\s*)?", line.text) for line in lines)
+    own = [index for index, number in enumerate(numbers) if number and index in ends and int(number[1]) <= page]
+    return [line for index, line in enumerate(lines) if index not in own[-1:]]
 
 
 def _without_margin_numbers(lines: list[Line]) -> list[Line]:

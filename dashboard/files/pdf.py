@@ -36,8 +36,10 @@ class PdfPage:
     lines: list[Line]
     """The text that the file holds. A scanner's own OCR is text too, and its lines have pictures."""
     header: int
-    """How many of the lines stand above the page's pictures."""
+    """How many of the lines stand above the middle of the page's pictures."""
     is_scan: bool
+    has_hidden_text: bool
+    """As a scanner's OCR leaves."""
     has_picture: bool
     is_marked: bool
     """Whether someone struck out, drew or typed over the page."""
@@ -54,25 +56,26 @@ class Pdf:
 
     def page(self, number: int) -> PdfPage:
         with self._page(number) as (page, letters, is_marked):
-            share, top, pixels, segments, is_hidden = _survey(page)
+            share, middle, pixels, segments, is_hidden = _survey(page)
             text = _text(letters, number)
             is_ocr = is_hidden or share >= _WHOLE_PAGE_SHARE
             runs = list(re.finditer(r"[^\n]*\S[^\n]*", text))
             lines = [
                 Line(run[0], number, partial(self._picture, number, run.start()) if is_ocr else None) for run in runs
             ]
-            header = next((n for n, run in enumerate(runs) if letters.get_charbox(run.start())[3] < top), len(runs))
+            header = next((n for n, run in enumerate(runs) if letters.get_charbox(run.start())[3] < middle), len(runs))
             has_picture = share >= _PICTURE_SHARE
             is_bare = is_only_a_label(text) and not is_hidden
             is_garbled = letters.count_chars() > 0 and not text
             is_scan = is_garbled or (is_bare and (has_picture or segments >= _OUTLINED_LETTERS))
-            return PdfPage(lines, header, is_scan, has_picture and not is_ocr and not is_scan, is_marked, pixels)
+            is_illustrated = has_picture and not is_ocr and not is_scan
+            return PdfPage(lines, header, is_scan, is_hidden, is_illustrated, is_marked, pixels)
 
-    def image(self, number: int) -> Image.Image:
-        """The page with its text blanked, which leaves only what OCR must read."""
+    def image(self, number: int, *, whole: bool = False) -> Image.Image:
+        """Unless it is wanted whole, the page has its text blanked, which leaves only what OCR must read."""
         with self._page(number) as (page, letters, _):
             image = _render(page)
-            if _text(letters, number):
+            if not whole and _text(letters, number):
                 for index in range(letters.count_rects()):
                     ImageDraw.Draw(image).rectangle(_on_image(page, image, letters.get_rect(index), 1), fill=255)
             return image
@@ -121,21 +124,21 @@ def _annotation_kinds(page: Any) -> set[int]:
 
 
 def _survey(page: Any) -> tuple[float, float, int, int, bool]:
-    """The share that pictures cover, their top, the most pixels, the drawn segments, and whether text is invisible."""
-    area, top, pixels, segments, is_hidden = 0.0, 0.0, 0, 0, False
+    """The share that pictures cover, their middle, the most pixels, the drawn segments, and whether text is invisible."""
+    area, moment, pixels, segments, is_hidden = 0.0, 0.0, 0, 0, False
     for item in page.get_objects():
         if item.type == pdfium_raw.FPDF_PAGEOBJ_IMAGE:
             box, holder = item.get_bounds(), item.container
             while holder is not None:
                 box, holder = holder.get_matrix().on_rect(*box), holder.container
             width, height = item.get_px_size()
-            area += (box[2] - box[0]) * (box[3] - box[1])
-            top, pixels = max(top, box[3]), max(pixels, width * height)
+            size = (box[2] - box[0]) * (box[3] - box[1])
+            area, moment, pixels = area + size, moment + size * (box[1] + box[3]) / 2, max(pixels, width * height)
         elif item.type == pdfium_raw.FPDF_PAGEOBJ_PATH:
             segments += pdfium_raw.FPDFPath_CountSegments(item)
         elif item.type == pdfium_raw.FPDF_PAGEOBJ_TEXT:
             is_hidden |= pdfium_raw.FPDFTextObj_GetTextRenderMode(item) == pdfium_raw.FPDF_TEXTRENDERMODE_INVISIBLE
-    return area / (page.get_width() * page.get_height()), top, pixels, segments, is_hidden
+    return area / (page.get_width() * page.get_height()), moment / (area or 1), pixels, segments, is_hidden
 
 
 def _text(letters: Any, number: int) -> str:

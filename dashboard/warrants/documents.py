@@ -58,7 +58,7 @@ def read_document(data: bytes, read: Callable[[str], Warrant], progress: Progres
 def _explained(refusal: str, document: Document) -> str:
     """What was not read is the likelier cause, and a scan has no wording to copy."""
     if document.unread:
-        if sum(len(line.text) for line in document.lines if line.page not in document.unread) == 0:
+        if not any(line.text for line in document.lines if line.page not in document.unread):
             return f"This is a scan, or a photograph. {_NO_OCR} Install it, or type the wording in."
         return f"{_unread(document)} In the rest: {refusal}"
     if document.has_attachments:

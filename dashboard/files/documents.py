@@ -216,7 +216,7 @@ def _without_margin_numbers(lines: list[Line]) -> list[Line]:
         if (match := re.match(r"\s*(\d\d?)(?:\s+|$)", line.text)) and 0 < int(match[1]) - last <= 3:
             numbered[index], last = match, int(match[1])
     corners = sum(bool(COORDINATE.search(lines[index].text)) for index in numbered)
-    if len(numbered) < 20 or last > 32 or corners > len(numbered) * 0.75:
+    if len(numbered) < 20 or last > 32 or corners >= len(numbered) - 2:
         return lines
     kept = (_from(line, numbered[index].end()) if index in numbered else line for index, line in enumerate(lines))
     return [line for line in kept if line.text]

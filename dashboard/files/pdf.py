@@ -124,7 +124,7 @@ def _annotation_kinds(page: Any) -> set[int]:
 
 
 def _survey(page: Any) -> tuple[float, float, int, int, bool]:
-    """The share that pictures cover, their middle, the most pixels, the drawn segments, and whether text is invisible."""
+    """The share that pictures cover, their middle, the most pixels, the drawn segments, and whether text is hidden."""
     area, moment, pixels, segments, is_hidden = 0.0, 0.0, 0, 0, False
     for item in page.get_objects():
         if item.type == pdfium_raw.FPDF_PAGEOBJ_IMAGE:

@@ -162,8 +162,9 @@ def _rows(pieces: list[_Piece]) -> list[list[_Piece]]:
     """Each piece continues the row that ends level with its start, which follows a photograph's slant."""
     rows: list[list[_Piece]] = []
     for piece in sorted(pieces, key=lambda piece: piece.box[0, 0]):
-        drops = [abs(row[-1].box[1:3, 1].mean() - piece.box[::3, 1].mean()) for row in rows]
-        row = rows[int(np.argmin(drops))] if rows else None
+        ended = [row for row in rows if row[-1].box[1, 0] < piece.box[0, 0] + 2 * _height(piece.box)]
+        drops = [abs(row[-1].box[1:3, 1].mean() - piece.box[::3, 1].mean()) for row in ended]
+        row = ended[int(np.argmin(drops))] if ended else None
         if row and min(drops) < min(_height(piece.box), _height(row[-1].box)) / 2:
             row.append(piece)
         else:

@@ -227,6 +227,12 @@ def test_a_scanned_table_is_read_by_rows():
 
 
 @needs_ocr
+def test_long_slanting_lines_are_not_run_together():
+    rows = [f"{word} location data from devices within the search area, and no other data" for word in ("All", "Any")]
+    assert open_document(saved(page_image(rows, (1000, 150)).rotate(-1.9, fillcolor=255), "PNG")).text.count("\n") == 1
+
+
+@needs_ocr
 def test_ocr_leaves_nothing_on_disk(tmp_path):
     """ONNX Runtime keeps an ID and a queue of reports in the user's folders, unless its telemetry is off."""
     script = "import sys, dashboard.files.documents as d; print(d.open_document(sys.stdin.buffer.read()).text)"

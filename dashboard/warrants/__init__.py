@@ -6,8 +6,8 @@ from dashboard.warrants.fields import SHAPES
 from dashboard.warrants.model import Area, TimeWindow, Warrant
 from dashboard.warrants.positions import parse_site
 from dashboard.warrants.reading import read_file, read_text
-from dashboard.warrants.rows import COLUMNS, from_rows, to_rows
-from dashboard.warrants.times import parse_when
+from dashboard.warrants.schedules import parse_when
+from dashboard.warrants.tables import COLUMNS, from_rows, to_rows
 from dashboard.warrants.windows import describe_window, total_minutes
 
 __all__ = [

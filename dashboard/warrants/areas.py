@@ -28,11 +28,12 @@ _UNITED_STATES = ((24, 50, -125, -66), (51, 72, -170, -129), (18, 23, -161, -154
 
 @contextmanager
 def naming(place: str) -> Iterator[None]:
-    """Put the place at the head of any refusal."""
+    """Put the place at the head of any refusal, which keeps its class."""
     try:
         yield
     except InputError as error:
-        raise InputError(f"{place}: {error}") from error
+        error.args = (f"{place}: {error}",)
+        raise
 
 
 def tidy_name(name: str) -> str:

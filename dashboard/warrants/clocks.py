@@ -136,6 +136,7 @@ def find_durations(text: str) -> list[Duration]:
 
 def stated_zone(text: str) -> tuple[str, list[tuple[int, int]]]:
     """The zone that stands apart from any time, as in “All times are Central”, if there is just one, and where."""
+    text = _DATE.sub(lambda match: "~" * len(match[0]), text)
     matches = list(_STATED_ZONE.finditer(blank(text, [(clock.start, clock.end) for clock in find_clocks(text)])))
     zones = {zone_label(match["stated"] or match["alone"]) for match in matches}
     return (

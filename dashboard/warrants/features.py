@@ -1,68 +1,52 @@
 """Turn the shapes of a GIS file into areas."""
 
-import math
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Iterator, Sequence
+from typing import Any
 
-import numpy as np
+import shapely
 
+from dashboard.files.locations import features_of
+from dashboard.files.questions import ChoiceNeeded, Reading
+from dashboard.files.table import Table
 from dashboard.notices import Notice
-from dashboard.warrants.areas import check_count, finish, naming, polygon_area, tidy_name
-from dashboard.warrants.fields import build_area, read_radius, read_windows
+from dashboard.warrants.areas import check_count, finish, naming, polygon_area, tidy_name, without
+from dashboard.warrants.exports import outline
+from dashboard.warrants.fields import build_area, known_fields, read_radius, read_windows
 from dashboard.warrants.model import Area, Warrant
+from dashboard.warrants.positions import parse_positions
 from estimators import InputError
-from estimators.fences import MAX_CORNERS, Fence, Position
-from estimators.frames import WGS84
+from estimators.fences import MAX_CORNERS, Position
+from estimators.frames import Frame, wrap_longitude
 
 _SAME_PLACE_M = 0.15
 """A tool that saves six decimals moves a corner by less than this."""
-OUTLINE_VERTICES = 360
 
 
-@dataclass(frozen=True)
-class Feature:
-    """One point, line or outer ring, with the fields that `known_fields` kept."""
-
-    kind: Literal["point", "line", "polygon", "nothing"]
-    positions: list[Position]
-    fields: dict[str, str]
-    holes: int = 0
-
-
-def position_of(x: object, y: object) -> Position:
-    """Latitude and longitude, from the longitude and latitude of a GIS file."""
-    try:
-        lon, lat = float(str(x)), float(str(y))
-    except ValueError:
-        lon = lat = math.nan
-    if not (abs(lat) <= 90 and abs(lon) <= 360):
-        raise InputError(
-            f"The position {str(x)[:20]}, {str(y)[:20]} is not a longitude and then a latitude in degrees. "
-            "Check their order, or save the file again in WGS 84 (EPSG:4326)."
-        )
-    return lat, lon if abs(lon) <= 180 else lon - math.copysign(360, lon)
-
-
-def read_features(features: list[Feature], near: Position | None) -> Warrant:
+def read_features(tables: Sequence[Table], near: Position | None) -> Warrant:
     areas: list[Area] = []
     notices: list[Notice] = []
     pins: list[tuple[str, Position]] = []
-    for number, feature in enumerate(features, 1):
-        name = tidy_name(feature.fields.get("name", "")) or f"Area {number}"
+    for number, (fields, shape) in enumerate(_features(tables, notices), 1):
+        name = tidy_name(fields.get("name", "")) or f"Area {number}"
         with naming(name):
-            if feature.kind == "point" and read_radius(feature.fields) is None:
-                pins += [(name, position) for position in feature.positions]
-            elif feature.kind == "nothing" or (feature.kind == "line" and len(set(feature.positions)) < 3):
-                notices.append(Notice("unread_area", f"{name} encloses no ground, so it is not among the areas."))
-            else:
-                area, said = _area(name, feature)
-                areas.append(area)
-                notices += said
+            if shapely.get_num_coordinates(shape) > 20 * MAX_CORNERS:
+                raise InputError(f"A polygon can have up to {MAX_CORNERS:,} corners. Simplify it and save it again.")
+            described = _described(name, fields, shape, notices)
+            areas += [described] if described else []
+            for part in [] if described else _parts(shape) or [None]:
+                positions = _positions(part)
+                if isinstance(part, shapely.Point) and read_radius(fields) is None:
+                    pins.append((name, positions[0]))
+                elif len(set(positions)) < 3 and not isinstance(part, shapely.Point):
+                    notices.append(Notice("unread_area", f"{name} encloses no ground, so it is not among the areas."))
+                else:
+                    areas.append(_area(name, fields, part, notices))
+                    check_count(len(areas))
         check_count(len(areas))
     if not areas and len(pins) >= 3:
         area, warnings = polygon_area("Area 1", [position for _, position in pins])
         message = f"The file's {len(pins)} points have no radius, so they were read as the corners of one polygon."
-        return finish([area], [Notice("assumed_polygon", message), *warnings], near)
+        return finish([area], [Notice("assumed_polygon", message), *notices, *warnings], near)
     if not areas:
         raise InputError("The file has no area. It needs a polygon, or a point with a property such as radius_m.")
     notices += [
@@ -71,50 +55,71 @@ def read_features(features: list[Feature], near: Position | None) -> Warrant:
     return finish(areas, notices, near)
 
 
-def _area(name: str, feature: Feature) -> tuple[Area, list[Notice]]:
-    if feature.kind == "point":
-        return build_area(
-            name, feature.positions, {k: v for k, v in feature.fields.items() if (k, v) != ("shape", "point")}
-        )
-    if len(feature.positions) > MAX_CORNERS + 1:
-        raise InputError(f"A polygon can have up to {MAX_CORNERS:,} corners. Simplify it and save it again.")
-    windows, notices = read_windows(feature.fields)
-    if feature.holes:
-        notices.append(Notice("hole_filled", f"{name} has a hole, which cannot be left out. All of it is assessed."))
-    if feature.kind == "line" and feature.positions[0] != feature.positions[-1]:
-        notices.append(Notice("assumed_polygon", f"{name} is a line. Its ends were joined to make a polygon."))
-    if {"lat", "lon"} <= feature.fields.keys() and any(key.startswith("radius") for key in feature.fields):
-        described = _described(name, feature)
-        if described and _matches(described.fence, feature.positions) and not feature.holes:
-            return described, notices
-        message = f"{name}: the outline does not match the centre and radius stored with it. The outline is assessed."
-        notices.append(Notice("outline_edited", message))
-    step = -1 if feature.fields.get("corner order") == "clockwise" else 1
-    area, said = polygon_area(name, feature.positions[::step], windows)
-    return area, [*notices, *said]
+def _features(tables: Sequence[Table], notices: list[Notice]) -> Iterator[tuple[dict[str, str], Any]]:
+    for table in tables:
+        reading = Reading({"axes": "as-written"})
+        try:
+            features = features_of(table, reading)
+        except ChoiceNeeded as error:
+            raise InputError("The positions are not in degrees. Save the file again in WGS 84 (EPSG:4326).") from error
+        notices += reading.notices
+        if table.links:
+            notices.append(Notice("unread_area", "A link to another file was not followed."))
+        for properties, shape in features:
+            fields = known_fields(properties)
+            span = {"start": str(properties.get("timespan begin", "")), "end": str(properties.get("timespan end", ""))}
+            if "windows" not in fields and all("T" in moment for moment in span.values()):
+                fields |= span
+            elif not fields.keys() & {"windows", "start", "end"}:
+                # Other tools stamp a shape with the day on which it was drawn.
+                fields.pop("date", None)
+            yield fields, shape
 
 
-def _described(name: str, feature: Feature) -> Area | None:
-    try:
-        return build_area(name, [position_of(feature.fields["lon"], feature.fields["lat"])], feature.fields)[0]
-    except InputError:
+def _parts(shape: Any) -> list[Any]:
+    if hasattr(shape, "geoms"):
+        return [part for member in shape.geoms for part in _parts(member)]
+    return [] if shape is None or shape.is_empty else [shape]
+
+
+def _positions(shape: Any) -> list[Position]:
+    lon, lat = shapely.get_coordinates(getattr(shape, "exterior", shape)).T
+    return list(zip(lat.tolist(), wrap_longitude(lon).tolist(), strict=True))
+
+
+def _area(name: str, fields: dict[str, str], shape: Any, notices: list[Notice]) -> Area:
+    positions = _positions(shape)
+    if isinstance(shape, shapely.Point):
+        area, said = build_area(name, positions, {k: v for k, v in fields.items() if (k, v) != ("shape", "point")})
+        notices += said
+        return area
+    windows, said = read_windows(fields)
+    if not isinstance(shape, shapely.Polygon) and positions[0] != positions[-1]:
+        said.append(Notice("assumed_polygon", f"{name} is a line. Its ends were joined to make a polygon."))
+    area, warnings = polygon_area(name, positions[:: -1 if fields.get("corner order") == "clockwise" else 1])
+    holes = [polygon_area(f"A hole in {name}", _positions(ring)) for ring in getattr(shape, "interiors", ())]
+    notices += [*said, *warnings, *(notice for _, doubts in holes for notice in doubts)]
+    return Area(name, without(area.fence, [hole.fence for hole, _ in holes]), windows)
+
+
+def _described(name: str, fields: dict[str, str], shape: Any, notices: list[Notice]) -> Area | None:
+    """The area that an export's properties give exactly, unless its outline has been edited since."""
+    has_radius = {"lat", "lon"} <= fields.keys() and any(key.startswith("radius") for key in fields)
+    if not (has_radius or {"coordinates", "excluded"} <= fields.keys()) or shapely.get_dimensions(shape) < 1:
         return None
-
-
-def _matches(fence: Fence, outline: list[Position]) -> bool:
-    """Whether the outline is the one we would write for this fence, from any corner and either way round."""
-    expected, given = (
-        np.array(fence.ring(OUTLINE_VERTICES)),
-        np.array(outline[:-1] if outline[0] == outline[-1] else outline),
-    )
-    if expected.shape != given.shape:
-        return False
-
-    def apart_m(one: np.ndarray, other: np.ndarray) -> np.ndarray:
-        return np.asarray(WGS84.inv(one[:, 1], one[:, 0], other[:, 1], other[:, 0])[2])
-
-    for ring in (given, given[::-1]):
-        first = int(np.argmin(apart_m(ring, np.tile(expected[0], (len(ring), 1)))))
-        if apart_m(np.roll(ring, -first, axis=0), expected).max() < _SAME_PLACE_M:
-            return True
-    return False
+    try:
+        positions = (
+            [(float(fields["lat"]), float(fields["lon"]))] if has_radius else parse_positions(fields["coordinates"])
+        )
+        area, said = build_area(name, positions, fields)
+    except ValueError:
+        pass
+    else:
+        frame = Frame.equal_area(*area.fence.centre)
+        drawn, meant = (frame.project(one.boundary if one.area else one) for one in (shape, outline(area.fence)))
+        if drawn.buffer(_SAME_PLACE_M).covers(meant) and meant.buffer(_SAME_PLACE_M).covers(drawn):
+            notices += said
+            return area
+    message = f"{name}: the outline does not match the figures stored with it. The outline is assessed."
+    notices.append(Notice("outline_edited", message))
+    return None

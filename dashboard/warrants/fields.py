@@ -7,29 +7,27 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
+from dashboard.files.column_names import axis_columns
 from dashboard.notices import Notice
 from dashboard.units import FOOT_M, METRES_PER_UNIT
 from dashboard.warrants.areas import holes_of, naming, outer_of, polygon_area, without
+from dashboard.warrants.bounds import box_corners
 from dashboard.warrants.cleaning import plain_signs, quote
 from dashboard.warrants.clocks import stated_zone
 from dashboard.warrants.lengths import parse_distance
-from dashboard.warrants.limits import box_corners
 from dashboard.warrants.model import Area, TimeWindow
 from dashboard.warrants.positions import parse_positions
-from dashboard.warrants.times import parse_windows
+from dashboard.warrants.schedules import parse_windows
 from dashboard.warrants.windows import describe_windows
 from estimators import InputError
 from estimators.fences import Fence, HoledFence, PolygonFence, Position, ShapedFence
 from estimators.shapes import CIRCLE, RegularPolygon, Sector, Shape
 
 SHAPES = ("circle", "sector", "regular polygon", "polygon")
-_NOTATION = "dd|deg|degrees|decimal|dms|wgs ?84"
 _SYNONYMS = {
     "area": "area|area (?:no|number|id)|geofence|fence|location|zone|site|group|target|target location",
     "name": "name|area name|location name|site name|title|label",
     "shape": "shape",
-    "lat": f"(?:cent(?:er|re) )?(?:lat|latitude|y)(?: (?:{_NOTATION}|n|north))*",
-    "lon": f"(?:cent(?:er|re) )?(?:lon|long|lng|longitude|x)(?: (?:{_NOTATION}|e|east))*",
     "lon west": "(?:lon|long|lng|longitude) (?:w|west)",
     "coordinates": "coordinates?|coords|position|cent(?:er|re)|gps|lat(?:itude)? (?:lon|long|lng|longitude)",
     "unit": "units?|radius units?",
@@ -53,7 +51,13 @@ def field_name(heading: str) -> str:
     words = " ".join(re.findall(r"[a-z0-9]+", heading[:100].lower()))
     if (size := _SIZE.fullmatch(words)) and size[2] in ("", *METRES_PER_UNIT):
         return f"{size[1]} {size[2]}".strip()
-    return next((name for name, pattern in _SYNONYMS.items() if re.fullmatch(pattern, words)), "")
+    if name := next((name for name, pattern in _SYNONYMS.items() if re.fullmatch(pattern, words)), ""):
+        return name
+    # A sentence or a figure may have "latitude" in it, and is no heading.
+    if len(words.split()) > 4 or re.search(r"\d[.,°]|\b(?:the|and|of|at|is)\b|: ?\S", heading, re.IGNORECASE):
+        return ""
+    latitudes, longitudes = axis_columns([words])
+    return "lat" if latitudes else "lon" if longitudes and not re.match(r"long (?!d|wgs|e\b)", words) else ""
 
 
 def known_fields(values: Mapping[str, object]) -> dict[str, str]:

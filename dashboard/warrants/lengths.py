@@ -10,7 +10,7 @@ from dashboard.units import METRES_PER_UNIT
 from dashboard.warrants.cleaning import plain_signs, quote
 from estimators import InputError
 
-Role = Literal["radius", "diameter", "unlabelled", "other"]
+Measure = Literal["radius", "diameter", "unlabelled", "other"]
 
 _MOST_LENGTHS = 500
 _ONES = (
@@ -48,7 +48,7 @@ _WITHOUT_UNIT = re.compile(
 )
 _LINK_WORD = "of|is|be|shall|will|to|at|equal|about|approximately|approx|roughly|up|no|more|than|an?"
 _LINK = rf"(?:\W{{0,3}}(?:{_LINK_WORD})\b){{0,5}}\W{{0,4}}$"
-_BEFORE: list[tuple[Role, re.Pattern[str]]] = [
+_BEFORE: list[tuple[Measure, re.Pattern[str]]] = [
     (
         "other",
         re.compile(r"\b(?:accura|error|uncertain|confiden|precis|display|altitude|elevat)[^.;,()~]{0,40}$", re.I),
@@ -56,7 +56,7 @@ _BEFORE: list[tuple[Role, re.Pattern[str]]] = [
     ("diameter", re.compile(rf"\bdiameter{_LINK}", re.IGNORECASE)),
     ("radius", re.compile(rf"\b(?:radius|radii|r(?= ?=)){_LINK}", re.IGNORECASE)),
 ]
-_AFTER: list[tuple[Role, re.Pattern[str]]] = [
+_AFTER: list[tuple[Measure, re.Pattern[str]]] = [
     ("diameter", re.compile(r"[.)]?[\s-](?:in\s)?(?:diameter|across|wide\scircle)\b(?! ?:)", re.IGNORECASE)),
     ("radius", re.compile(r"[.)]?[\s-](?:in\s|search\s)?radius\b(?! ?:)", re.IGNORECASE)),
     (
@@ -84,7 +84,7 @@ class Length:
     start: int
     end: int
     metres: float
-    role: Role
+    role: Measure
     written: str
 
     @property
@@ -156,7 +156,7 @@ def _matches(pattern: re.Pattern[str], text: str) -> list[re.Match[str]]:
     return matches
 
 
-def _column(text: str, heading: re.Match[str], role: Role) -> list[Length]:
+def _column(text: str, heading: re.Match[str], role: Measure) -> list[Length]:
     """The bare numbers under a heading such as “Radius (m)”, each beside a position, in a table copied from a PDF."""
     comes_first = re.match(r"[^\n]*\b(?:lat|coord|cent)", text[heading.end() : heading.end() + 200], re.IGNORECASE)
     cell = re.compile(rf"({_FIGURES})[ |]+~" if comes_first else rf"~[ |]+({_FIGURES})(?=[ |]|$)(?! {UNIT})")
@@ -169,7 +169,7 @@ def _column(text: str, heading: re.Match[str], role: Role) -> list[Length]:
     return lengths
 
 
-def _role(text: str, length: Length) -> Role:
+def _role(text: str, length: Length) -> Measure:
     before = text[max(0, length.start - 60) : length.start]
     for role, pattern in _BEFORE:
         if pattern.search(before):

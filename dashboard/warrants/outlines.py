@@ -4,9 +4,9 @@ import re
 from dataclasses import dataclass, field
 
 from dashboard.notices import Notice
+from dashboard.warrants.bounds import Box
 from dashboard.warrants.cleaning import quote
 from dashboard.warrants.lengths import WHOLE_WORDS, Length
-from dashboard.warrants.limits import Box
 from dashboard.warrants.positions import Found
 from estimators import InputError
 from estimators.fences import Position

@@ -7,16 +7,16 @@ from datetime import date
 from dashboard.notices import Notice
 from dashboard.units import format_length
 from dashboard.warrants.areas import check_count, finish, naming, polygon_area, tidy_name
+from dashboard.warrants.bounds import Box, box_corners, check_leftovers, find_boxes
 from dashboard.warrants.cleaning import blank, clean, quote
 from dashboard.warrants.clocks import find_days, stated_zone
 from dashboard.warrants.ledger import Ledger
 from dashboard.warrants.lengths import Length, find_lengths, require_units
-from dashboard.warrants.limits import Box, box_corners, check_leftovers, find_boxes
 from dashboard.warrants.model import Area, TimeWindow, Warrant
 from dashboard.warrants.outlines import Run, assign_radii, check_polygon, find_runs, is_box, read_shape
 from dashboard.warrants.positions import Found, find_positions
+from dashboard.warrants.schedules import Timed, find_windows
 from dashboard.warrants.sections import Section, find_sections, same_area_as
-from dashboard.warrants.times import Timed, find_windows
 from estimators import InputError
 from estimators.fences import Position, ShapedFence
 
@@ -26,7 +26,7 @@ _QUOTED_NAME = re.compile(r"^[ \t]*Area (\d{1,3}) \([“\"](.{0,400})[”\"]\):[
 
 
 @dataclass
-class _Part:
+class _Heading:
     """All that the text says under one heading, which may come up more than once."""
 
     name: str = ""
@@ -93,11 +93,11 @@ def _find_places(text: str, notices: list[Notice]) -> tuple[list[Found | Box], s
     return sorted(places, key=lambda place: place.start), blank(text, [(item.start, item.end) for item in found])
 
 
-def _gather(text: str, places: list[Found | Box], lengths: list[Length], notices: list[Notice]) -> dict[str, _Part]:
+def _gather(text: str, places: list[Found | Box], lengths: list[Length], notices: list[Notice]) -> dict[str, _Heading]:
     """What each heading holds, by its number or letter. Under "" is what stands outside every heading."""
     sections = _sections(text, places, lengths)
     zone = stated_zone(text)[0]
-    parts = {"": _Part()}
+    parts = {"": _Heading()}
     dates: tuple[date, ...] = ()
     last_date = dates
     for section in sections:
@@ -121,7 +121,7 @@ def _gather(text: str, places: list[Found | Box], lengths: list[Length], notices
         breaks = [item.start for item in times] + [length.start for length in own if length.role != "other"]
         for rank, key in enumerate(section.keys or ("",)):
             name = section.name if len(section.keys) <= 1 else f"Location {key}"
-            part = parts.setdefault(key, _Part(name if key else ""))
+            part = parts.setdefault(key, _Heading(name if key else ""))
             part.lengths += own
             part.times += times
             part.same_as = part.same_as or same_area_as(words)
@@ -132,7 +132,7 @@ def _gather(text: str, places: list[Found | Box], lengths: list[Length], notices
     return parts
 
 
-def _drop_mentions(parts: dict[str, _Part]) -> None:
+def _drop_mentions(parts: dict[str, _Heading]) -> None:
     """The narrative above the headings may mention a position that one of them then gives in full."""
     headed = {position for key, part in parts.items() if key for run in part.runs for position in run.positions}
     if not parts[""].lengths:
@@ -151,7 +151,7 @@ def _sections(text: str, places: list[Found | Box], lengths: list[Length]) -> li
     return sections
 
 
-def _areas(text: str, part: _Part, common: _Part, before: int, notices: list[Notice]) -> list[Area]:
+def _areas(text: str, part: _Heading, common: _Heading, before: int, notices: list[Notice]) -> list[Area]:
     with naming(part.name or "The wording"):
         assign_radii(text, part.runs, part.lengths, [] if common.runs else common.lengths)
     times = part.times or ([] if common.runs else common.times)

@@ -1,20 +1,24 @@
 """The way in: tell what pasted text or a file holds, and hand it to its reader."""
 
 import re
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 
+from dashboard.files.upload import Unpacker, Upload
 from dashboard.notices import Notice
+from dashboard.progress import Progress, no_progress
 from dashboard.warrants.areas import naming, tidy_name
-from dashboard.warrants.decoding import decode
-from dashboard.warrants.features import read_features
-from dashboard.warrants.geojson import geojson_features
-from dashboard.warrants.kml import kml_features, unzip_kml
+from dashboard.warrants.cleaning import quote
 from dashboard.warrants.model import MAX_CHARACTERS, MAX_FILE_BYTES, Warrant
 from dashboard.warrants.prose import read_prose
 from dashboard.warrants.tables import read_table
 from estimators import InputError
 from estimators.fences import Position
 
-_DOCUMENTS = {b"%PDF": "A PDF", b"\xd0\xcf\x11\xe0": "A Word or Excel file", b"{\\rtf": "A rich text file"}
+_SHAPES_AS_TEXT = re.compile(
+    r'\A\s*+(?:(?:\[\s*+)?\{\s*+"|<(?:\?xml|!--|!DOCTYPE|(?:\w+:)?kml|Document|Placemark))|"coordinates" ?:\s*+\['
+)
 _MOST_NUMBERS = 20_000
 
 
@@ -28,14 +32,12 @@ def read_text(text: str, *, near: Position | None = None) -> Warrant:
     """
     if len(text) > MAX_FILE_BYTES:
         raise _too_long()
-    # Byte-order marks, padding, terminal colours and a code fence all come along with copied text.
+    # Byte-order marks, padding, terminal colors and a code fence all come along with copied text.
     text = re.sub(r"(?m)[\ufeff\x00\x1a]|\x1b\[[\d;]{0,12}m|^```\w{0,12}$", "", re.sub("\r\n?", "\n", text))
     if not text.strip():
         raise InputError("There is no text to read. Paste the part of the warrant that gives its coordinates.")
-    if re.match(r'\s*+(?:\[\s*+)?\{\s*+"', text) or re.search(r'"coordinates" ?:\s*+\[', text):
-        return read_features(geojson_features(text), near)
-    if re.match(r"\s*+<(?:\?xml|!--|!DOCTYPE|(?:\w+:)?kml|Document|Placemark)", text):
-        return read_features(kml_features(text), near)
+    if _SHAPES_AS_TEXT.search(text):
+        return _read_upload(Upload("The text", text.encode(errors="replace")), near, None)
     if (warrant := read_table(text, near)) is not None:
         return warrant
     if len(text) > MAX_CHARACTERS:
@@ -45,21 +47,43 @@ def read_text(text: str, *, near: Position | None = None) -> Warrant:
     return read_prose(text, near)
 
 
-def read_file(name: str, data: bytes, *, near: Position | None = None) -> Warrant:
-    """The areas in a file of wording, GeoJSON, KML, KMZ, CSV or coordinates. Its content decides, not its name."""
+def read_file(name: str, data: bytes, *, near: Position | None = None, progress: Progress = no_progress) -> Warrant:
+    """The areas in a document, a file of wording, a table or a GIS file. Its content decides, not its name."""
+    from dashboard.files.documents import is_document
+
+    read = partial(read_text, near=near)
     with naming(tidy_name(name) or "The file"):
+        if is_document(data):
+            from dashboard.warrants.documents import read_document
+
+            return read_document(data, read, progress).warrant
         if len(data) > MAX_FILE_BYTES:
             raise InputError(f"The file is over the limit of {MAX_FILE_BYTES // 10**6} MB. Keep only the areas.")
-        for signature, kind in _DOCUMENTS.items():
-            if data.lstrip().startswith(signature):
-                raise InputError(f"{kind} cannot be read here. Open it, copy the wording, and paste the text.")
-        text, guessed = decode(unzip_kml(data) if data.startswith(b"PK\x03\x04") else data)
-        if len(re.findall(r"[\x00-\x08]", start := text.rstrip("\x00")[:2000])) > len(start) / 50:
-            raise InputError("This is not text. Paste the wording, or upload GeoJSON, KML, KMZ or CSV.")
-        warrant = read_text(text, near=near)
+        return _read_upload(Upload("The file", data), near, read) if data.strip() else read("")
+
+
+def _read_upload(upload: Upload, near: Position | None, read: Callable[[str], Warrant] | None) -> Warrant:
+    """`read` takes any text that is found. Without it, only shapes will do."""
+    from dashboard.files.sources import open_sources
+    from dashboard.warrants.features import read_features
+
+    if any(len(member.read(MAX_FILE_BYTES + 1)) > MAX_FILE_BYTES for member in Unpacker().members(upload)):
+        raise InputError(f"Unzipped, the file is over the limit of {MAX_FILE_BYTES // 10**6} MB. Keep only the areas.")
+    entries = open_sources([upload])[0].parts
+    texts = [text for entry in entries if (text := entry.text()) and text[0].strip()]
+    if len({id(entry.member) for entry in entries}) > 1 or len(texts) > 1:
+        names = ", ".join(quote(entry.name) for entry in entries[:5])
+        raise InputError(f"It holds several files or sheets ({names}). Open the one that is meant on its own.")
+    if not (texts and read):
+        tables = [entry.table for entry in entries if entry.opener and not texts]
+        if not (tables := [table for table in tables if table.sample.shapes is not None]):
+            raise InputError("No shapes could be read. Save the areas again as GeoJSON or KML, in WGS 84.")
+        return read_features(tables, near)
+    text, guessed = texts[0]
+    warrant = read(text)
     if guessed and not all(area.name.isascii() for area in warrant.areas):
         message = f"The file was read as {guessed}. If the areas' names look wrong, correct them or save it as UTF-8."
-        return Warrant(warrant.areas, (*warrant.notices, Notice("assumed_encoding", message)))
+        return replace(warrant, notices=(*warrant.notices, Notice("assumed_encoding", message)))
     return warrant
 
 

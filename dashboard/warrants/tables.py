@@ -1,27 +1,77 @@
-"""Read a table whose header names its latitude and longitude columns."""
+"""Areas as rows: a table that a user pastes or uploads, and the table in which they correct a reading."""
 
-import csv
-import io
 import re
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from itertools import islice
 
 from dashboard.notices import Notice
 from dashboard.warrants.areas import check_count, finish, naming, tidy_name
 from dashboard.warrants.cleaning import plain_signs, quote
-from dashboard.warrants.fields import build_area, exact, field_name, read_radius, read_windows
-from dashboard.warrants.model import Area, TimeWindow, Warrant
+from dashboard.warrants.fields import (
+    build_area,
+    exact,
+    field_name,
+    known_fields,
+    read_radius,
+    read_windows,
+    shape_figures,
+    shape_name,
+    write_holes,
+    write_positions,
+    write_radius,
+)
+from dashboard.warrants.model import MAX_CHARACTERS, Area, TimeWindow, Warrant
 from dashboard.warrants.positions import parse_positions
+from dashboard.warrants.windows import describe_windows
 from estimators import InputError
 from estimators.fences import MAX_CORNERS, Position
 
-_TITLE_ROWS = 20
-_MOST_COLUMNS = 200
+COLUMNS = ("Name", "Shape", "Coordinates", "Radius", "Angle", "Sides", "Bearing", "Excluded", "Time windows")
 _MOST_ROWS = 4 * MAX_CORNERS
 _CORNER_NAME = re.compile(
     r"(?:point|corner|vertex|pt|p)?\W{0,2}(?:\d+|[a-z])?|[ns][ew]|.*corner.*|(?:nor|sou)th.?(?:ea|we)st", re.I
 )
 _Row = tuple[int, dict[str, str]]
+
+
+def to_rows(warrant: Warrant) -> list[dict[str, str]]:
+    """A row an area, keyed by COLUMNS. `from_rows` gives the same areas back, to the last digit."""
+    return [dict(zip(COLUMNS, _cells(area), strict=True)) for area in warrant.areas]
+
+
+def from_rows(rows: Iterable[Mapping[str, object]], *, near: Position | None = None) -> Warrant:
+    """The warrant that edited rows describe. Empty rows are skipped, and a refusal names its row."""
+    areas: list[Area] = []
+    notices: list[Notice] = []
+    for number, row in enumerate(rows, 1):
+        if not (fields := known_fields(row)):
+            continue
+        check_count(len(areas) + 1)
+        with naming(f"Row {number}"):
+            coordinates = fields.get("coordinates", "")
+            if len(coordinates) > MAX_CHARACTERS:
+                raise InputError(f"The coordinates are longer than the limit of {MAX_CHARACTERS:,} characters.")
+            name = tidy_name(fields.get("name", "")) or f"Area {number}"
+            # With a shape stated, a window that cannot be read is refused rather than warned of.
+            area, said = build_area(name, parse_positions(coordinates), {"shape": ""} | fields)
+        areas.append(area)
+        notices += said
+    if not areas:
+        raise InputError("The table has no areas. Fill in a row with coordinates, and a radius if it is a circle.")
+    return finish(areas, notices, near)
+
+
+def _cells(area: Area) -> list[str]:
+    fence, figures = area.fence, shape_figures(area.fence)
+    return [
+        area.name,
+        shape_name(fence),
+        write_positions(fence),
+        write_radius(figures["radius_m"]) if figures else "",
+        *(exact(figures[key]) if key in figures else "" for key in ("angle_deg", "sides", "bearing_deg")),
+        write_holes(fence),
+        describe_windows(area.windows),
+    ]
 
 
 def read_table(text: str, near: Position | None) -> Warrant | None:
@@ -30,7 +80,7 @@ def read_table(text: str, near: Position | None) -> Warrant | None:
         return None
     rows, notices = table
     if not rows:
-        raise InputError("The table has a header but no coordinates. Add a row for each centre or corner.")
+        raise InputError("The table has a header but no coordinates. Add a row for each center or corner.")
     areas: list[Area] = []
     for group in _groups(rows):
         check_count(len(areas) + 1)
@@ -56,33 +106,19 @@ def read_table(text: str, near: Position | None) -> Warrant | None:
 
 
 def _split(text: str) -> tuple[list[_Row], list[Notice]] | None:
-    for separator in "\t,;|":
-        reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
-        try:
-            above: list[str] = []
-            for cells in islice(reader, _TITLE_ROWS):
-                header = [field_name(cell) for cell in cells[:_MOST_COLUMNS]]
-                if _is_header(header):
-                    break
-                above += cells
-            else:
-                continue
-            lines = [
-                (reader.line_num, cells) for cells in islice(reader, _MOST_ROWS + 1) if "".join(cells).strip(" -:")
-            ]
-        except csv.Error:
-            continue
-        if reader.line_num > _MOST_ROWS:
-            raise InputError(f"The table has more than {_MOST_ROWS:,} lines, which is the limit.")
-        # A table set among sentences that give its radius or times is read as wording.
-        outside = above + [cell for _, cells in lines if len(cells) < 2 for cell in cells]
-        if re.search(r"\d\.\d{3}|°|radius|within|\d ?(?:[ap]\.?m|hours)", " ".join(outside), re.IGNORECASE):
-            return None
-        return _rows(header, lines)
-    return None
+    from dashboard.files.delimited import find_cells
+
+    if (table := find_cells(text, _is_header, _MOST_ROWS)) is None:
+        return None
+    # A table set among sentences that give its radius or times is read as wording.
+    outside = table.above + [cell for _, cells in table.rows if len(cells) < 2 for cell in cells]
+    if re.search(r"\d\.\d{3}|°|radius|within|\d ?(?:[ap]\.?m|hours)", " ".join(outside), re.IGNORECASE):
+        return None
+    return _rows([field_name(cell) for cell in table.header], table.rows)
 
 
-def _is_header(header: list[str]) -> bool:
+def _is_header(cells: list[str]) -> bool:
+    header = [field_name(cell) for cell in cells]
     paired = "lat" in header and ("lon" in header or "lon west" in header)
     return paired or ("coordinates" in header and len(set(header) - {""}) > 1)
 

@@ -65,6 +65,8 @@ def test_encodings(encoding):
         ("\r".join(f'"{lat}","{lon}"' for lat, lon in BOX), [BOX]),
         ("```csv\nlat,lon,radius_m\n4.0627E+01,(74.108),1.5E+02\n```", [(*SITE, 150)]),
         ("lat;lon;radius_m\n40,627;-74,108;1.500,5", [(*SITE, 1500.5)]),
+        ("FID,POINT_X,POINT_Y\n" + "\n".join(f"{n},{lon},{lat}" for n, (lon, lat) in enumerate(RING)), [BOX]),
+        ("POINT_X,POINT_Y,radius_m\n-74.108,40.627,150", [(*SITE, 150)]),
         ("lon,lat\n" + "\n".join(f"{lon},{lat}" for lon, lat in RING), [BOX]),
         ("Name\tLatitude\tLongitude\n" + "\n".join(f"P{n}\t{a}\t{b}" for n, (a, b) in enumerate(BOX)), [BOX]),
         ("Exhibit 4\n\nLAT;LONG;Radius (ft)\n40,627;-74,108;500\n;;\n", [(*SITE, 152.4)]),
@@ -108,7 +110,6 @@ def test_kml_and_kmz():
         ([feature("Point", [-74.108, 40.627], radius_ft=500)], [(*SITE, 152.4)], []),
         ([feature("Point", [-74.108, 40.627], radius_m=50, shape="Circle")], [(*SITE, 50)], []),
         ([feature("Polygon", [RING], shape="Rectangle", area=12.5)], [BOX], []),
-        ([feature("Polygon", [RING, RING])], [BOX], ["hole_filled"]),
         ([feature("LineString", RING[:-1])], [BOX], ["assumed_polygon"]),
         ([feature("Point", point) for point in RING[:-1]], [BOX], ["assumed_polygon"]),
         ([feature("Polygon", [RING]), feature("Point", RING[0])], [BOX], ["unread_area"]),
@@ -117,6 +118,29 @@ def test_kml_and_kmz():
 def test_geojson(features, areas, warnings):
     warrant = read_text(json.dumps({"type": "FeatureCollection", "features": features}))
     assert (outlines(warrant), codes(warrant)) == (areas, warnings)
+
+
+def test_zipped_geojson():
+    assert read_file("areas.zip", zipped({"export/areas.geojson": as_geojson(AREAS)})).areas == tuple(AREAS)
+
+
+def test_a_zipped_shapefile_in_feet(tmp_path):
+    table = pyogrio.read_dataframe(as_geojson(AREAS[-1:]).encode())[["name", "geometry"]]
+    pyogrio.write_dataframe(table.to_crs(2263), tmp_path / "yard.shp")
+    warrant = read_file("yard.zip", zipped({path.name: path.read_bytes() for path in tmp_path.iterdir()}))
+    assert (warrant.areas[0].name, sorted(outlines(warrant)[0])) == ("Yard", sorted(BOX))
+
+
+def test_a_hole_is_left_out():
+    hole = [[-74.1090, 40.6275], [-74.1080, 40.6275], [-74.1080, 40.6265], [-74.1090, 40.6275]]
+    whole, inner = (
+        abs(Geod(ellps="WGS84").polygon_area_perimeter(*zip(*ring, strict=True))[0]) for ring in (RING, hole)
+    )
+    corners = " ".join(f"{lon},{lat}" for lon, lat in hole)
+    boundary = f"<innerBoundaryIs><LinearRing><coordinates>{corners}</coordinates></LinearRing></innerBoundaryIs>"
+    for text in (json.dumps(feature("Polygon", [RING, hole])), KML.replace("</Polygon>", f"{boundary}</Polygon>")):
+        warrant = read_text(text)
+        assert (warrant.areas[0].fence.area_m2, codes(warrant)) == (pytest.approx(whole - inner, rel=1e-5), [])
 
 
 def test_an_edited_outline_wins_over_its_properties():
@@ -164,17 +188,16 @@ def test_wording_gives_rounded_figures_exactly():
     ("data", "cause"),
     [
         (b"", "no text"),
-        (b"%PDF-1.7", "paste the text"),
-        (zipped({"word/document.xml": "x"}), "paste the text"),
-        (zipped({"xl/workbook.xml": "x"}), "as CSV"),
+        (b"%PDF-1.7", "as a PDF"),
+        (zipped({"a.kml": KML, "b.kml": KML}), "several files"),
         (zipped({"doc.kml": " " * 10_000_001}), "10 MB"),
         (zipped({"doc.kml": KML})[:-30], "damaged"),
         (b" " * 10_000_001, "10 MB"),
-        (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR", "not text"),
-        (KML[:-20].encode(), "KML cannot be read"),
-        (b'<!DOCTYPE kml [<!ENTITY a "b">]><kml>&a;</kml>', "KML cannot be read"),
-        (b'{"type": "Polygon"', "damaged at line 1"),
-        (b'{"type": "Polygon", "coordinates": [1, 2]}', "not laid out as GeoJSON"),
+        (bytes(range(32)), "not in a format"),
+        (KML[:-20].encode(), "as KML"),
+        (b'<!DOCTYPE kml [<!ENTITY a "b">]><kml>&a;</kml>', "XML entities"),
+        (b'{"type": "Polygon"', "broken at line 1"),
+        (b'{"type": "Polygon", "coordinates": [1, 2]}', "No shapes"),
         (json.dumps(feature("Point", [583000, 4497000], radius_m=5)).encode(), "WGS 84"),
         (json.dumps(feature("Point", [-74.108, 40.627], radius=5)).encode(), "no unit"),
         (b"lat,lon,radius\n40.627,-74.108,150", "Line 2.*no unit"),

@@ -29,7 +29,7 @@ class Box:
 
 
 @dataclass(frozen=True)
-class _Limit:
+class _Bound:
     match: re.Match[str]
     axis: str
     side: str
@@ -46,7 +46,7 @@ def box_corners(one: Position, opposite: Position) -> tuple[Position, ...]:
 
 def find_boxes(text: str) -> list[Box]:
     """Two latitudes and two longitudes named as sides or as ranges."""
-    limits = _limits(text)
+    limits = _bounds(text)
     boxes: list[Box] = []
     index = 0
     while len(four := limits[index : index + 4]) == 4:
@@ -100,8 +100,8 @@ def _value(match: re.Match[str]) -> float:
     return degrees(match["angle"], match["compass"] or "", bool(match["sign"]))
 
 
-def _limits(text: str) -> list[_Limit]:
-    limits: list[_Limit] = []
+def _bounds(text: str) -> list[_Bound]:
+    limits: list[_Bound] = []
     end = 0
     for match in _SINGLE.finditer(text):
         gap = text[max(end, match.start() - _LONGEST_GAP) : match.start()]
@@ -118,6 +118,6 @@ def _limits(text: str) -> list[_Limit]:
         else:
             axis = limits[-1].axis if ranged else ""
         ranged = ranged and axis == limits[-1].axis
-        limits.append(_Limit(match, axis, side, ranged, match.start() - end <= _LONGEST_GAP))
+        limits.append(_Bound(match, axis, side, ranged, match.start() - end <= _LONGEST_GAP))
         end = match.end()
     return limits

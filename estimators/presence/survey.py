@@ -120,12 +120,12 @@ class Survey:
         fences: Sequence[Fence],
         device_share: float = 1.0,
         added: float = 0.0,
-        traffic: Mapping[str, float] | None = None,
+        aadt: Mapping[str, float] | None = None,
     ) -> None:
         self._known, self._share = known, check_device_share(device_share)
         self._added = require_number(added, "A head count", 0, 1e9)
         edits = {
-            key: require_number(aadt, "A road's daily traffic", 0, MAX_AADT) for key, aadt in (traffic or {}).items()
+            key: require_number(figure, "A road's daily traffic", 0, MAX_AADT) for key, figure in (aadt or {}).items()
         }
         self.frame = Frame.equal_area(*fences[0].centre)
         roads = known.roads or (known.counts and known.counts.as_roads)

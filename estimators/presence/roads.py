@@ -56,10 +56,13 @@ class _Indexed:
         self.shapes = shapes
         self._tree = shapely.STRtree(shapes)
 
+    def comes_within(self, frame: Frame, reach_m: float) -> bool:
+        """Whether any shape lies about this close to the frame's origin."""
+        return bool(self._tree.query(_square(frame, reach_m), "intersects").size)
+
     def around(self, frame: Frame, reach_m: float) -> Segments:
-        """The pieces in a square that holds everything within this distance of the frame's origin."""
-        lat, lon = frame.to_degrees(*np.meshgrid(*[np.linspace(-reach_m, reach_m, 3)] * 2))
-        lines = np.sort(self._tree.query(shapely.box(lon.min(), lat.min(), lon.max(), lat.max())))
+        """The pieces within this distance of the frame's origin."""
+        lines = np.sort(self._tree.query(_square(frame, reach_m)))
         corners, which = shapely.get_coordinates(self.shapes[lines], return_index=True)
         x, y = frame.to_plane(corners[:, 1], corners[:, 0])
         spots = x + 1j * y
@@ -161,6 +164,11 @@ def straight_lines(start: Spots, end: Spots) -> Any:
 
 def corners_of(geometry: Any) -> Spots:
     return np.asarray(shapely.get_coordinates(geometry) @ np.array([1, 1j]))
+
+
+def _square(frame: Frame, reach_m: float) -> Any:
+    lat, lon = frame.to_degrees(*np.meshgrid(*[np.linspace(-reach_m, reach_m, 3)] * 2))
+    return shapely.box(lon.min(), lat.min(), lon.max(), lat.max())
 
 
 def _single_parts(shapes: Any, kinds: tuple[int, ...], refusal: str) -> tuple[Any, Ints, int]:

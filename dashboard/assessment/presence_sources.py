@@ -133,8 +133,12 @@ class Sources:
     def _of_layer(self, name: str, sectors: tuple[str, ...] = ()) -> Column:
         dataset = self.dataset
         # The sectors split the first count of jobs, and may not fit another year's.
-        first = next(key for key, count in dataset.realisations.items() if count.noun == dataset.realisations[name].noun)
-        return Column(dataset.geometry, name, dataset.source, dataset.identity.sha256, sectors * (name == first), dataset)
+        first = next(
+            key for key, count in dataset.realisations.items() if count.noun == dataset.realisations[name].noun
+        )
+        return Column(
+            dataset.geometry, name, dataset.source, dataset.identity.sha256, sectors * (name == first), dataset
+        )
 
     @cached_property
     def _place_jobs(self) -> Column | None:

@@ -111,7 +111,7 @@ class Matcher:
         possible = np.abs(turn.real) >= PARALLEL if heading else np.ones(len(found), bool)
 
         name = StreetName.of(self._counts.names[row])
-        named = possible & [bool(name.core) and name.fits(StreetName.of(road)) for road in self._network.names[lines]]
+        named = possible & np.array([name.fits(StreetName.of(road)) for road in self._network.names[lines]], bool)
         if named.any():
             possible = named
         elif name.kind and not heading:

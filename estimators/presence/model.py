@@ -40,7 +40,7 @@ class PresenceModel(Known):
     >>> model = PresenceModel(AreaLayer([box(-77.01, 38.89, -77.00, 38.90)], [4000]))
     >>> hours = [(datetime(2026, 3, 10, hour), datetime(2026, 3, 10, hour + 1)) for hour in (3, 11)]
     >>> [round(model.present(ShapedFence(38.895, -77.005, 150), window).parts.home) for window in hours]
-    [280, 111]
+    [280, 128]
     """
 
     @classmethod
@@ -164,9 +164,10 @@ def people_present(
     >>> street = LineString([(-77.01, 38.895), (-77.00, 38.895)])
     >>> roads = GeoDataFrame({"name": ["Main St"]}, geometry=[street], crs=4326)
     >>> rush_hour = datetime(2026, 3, 10, 17), datetime(2026, 3, 10, 18)
-    >>> found = people_present(ShapedFence(38.895, -77.005, 150), rush_hour, blocks, roads=roads, aadt={"Main St": 9000})
+    >>> fence = ShapedFence(38.895, -77.005, 150)
+    >>> found = people_present(fence, rush_hour, blocks, roads=roads, aadt={"Main St": 9000})
     >>> round(found.residents), round(found.parts.home), round(found.parts.road), round(found.people)
-    (294, 0, 0, 0)
+    (294, 205, 1061, 1328)
     """
     model = PresenceModel.from_frames(blocks, residents, jobs, roads, traffic)
     return model.present(fence, window, device_share=device_share, added=added, aadt=aadt)

@@ -1,17 +1,24 @@
-"""The four ways to give a warrant's areas, and the table that corrects them."""
+"""The ways to give a warrant's areas, the file as it was served first, and the table that corrects them."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from dashboard import wording
-from dashboard.app import session, widgets
+from dashboard.app import fields, session, warrant_evidence, widgets
+from dashboard.app.shell import page
+from dashboard.files.documents import DOCUMENT_BYTES, is_document
 from dashboard.notices import Notice
+from dashboard.places.addresses import NotFound
+from dashboard.places.place import Place
+from dashboard.progress import Progress
 from dashboard.units import parse_length
 from dashboard.warrants import SHAPES, from_rows, parse_site, polygon_area, read_file, read_text, to_rows
-from dashboard.warrants.model import MAX_AREAS, MAX_FILE_BYTES, Area, Warrant
+from dashboard.warrants.areas import naming, tidy_name
+from dashboard.warrants.model import MAX_AREAS, Area, Warrant
 from estimators import InputError, ShapedFence
 from estimators.fences import Position
 
@@ -21,35 +28,63 @@ _COLUMNS = {
     "Coordinates": st.column_config.TextColumn(width=300),
 }
 
+_Reading = Callable[[Progress], Warrant]
+
+
+@dataclass(frozen=True)
+class _Refusal:
+    beside: str
+    """The part of the page that shows it."""
+    message: str
+    county: str = ""
+    """One that may hold an address which was not found."""
+    waiting: tuple[Place, _Reading] | None = None
+    """The place that lacked the address, and the reading to try again on another."""
+
 
 @dataclass
 class _Entry:
+    way: str | None = None
+    wording: str = ""
+    center: str = ""
+    radius: str = ""
     corners: list[Position] = field(default_factory=list)
-    refusal: tuple[str, str] = ("", "")
-    """Where it happened, and why."""
-    drafts: dict[str, Any] = field(default_factory=dict)
+    uploads: int = 0
+    """A new number empties the uploader."""
+    refusal: _Refusal | None = None
+
+
+@dataclass
+class _Draft:
+    """Corrections that are not yet applied."""
+
+    areas: tuple[Area, ...] = ()
+    serial: int = 0
+    start: list[dict[str, Any]] = field(default_factory=list)
+    rows: list[dict[str, Any]] = field(default_factory=list)
+
+
+def open_button(key: str = "open_warrant") -> bool:
+    """A button that opens a warrant's file. True once it has: the caller then reruns, or changes page."""
+    with st.container(key=key, gap="xsmall"):
+        return _uploader("Open a warrant", label_visibility="collapsed")
 
 
 def render() -> None:
-    ways = {"Paste the wording": _paste, "Centre and radius": _circle, _CLICK: _corners, "Upload a file": _upload}
-    way = st.segmented_control(
-        "How to give the proposal",
-        list(ways),
-        default=next(iter(ways)),
-        required=True,
-        key="way",
-        label_visibility="collapsed",
-        persist_state="session",
-        on_change=_forget_refusal,
-    )
-    ways[way]()
-    _show_refusal("entry")
+    with st.container(key="warrant_file", gap="xsmall"):
+        if _uploader("Open the warrant as it was served: a PDF, a Word file, a scan or photograph, or a map file"):
+            st.rerun()
+    ways = {"Paste the wording": _paste, "Center and radius": _circle, _CLICK: _corners}
+    _bound(st.pills, "Or give it another way", "way", options=list(ways))
+    if way := session.state(_Entry).way:
+        ways[way]()
+        _show_refusal(way)
 
 
 def corners() -> list[Position]:
     """The corners clicked so far; none while another way is chosen."""
-    clicked = session.state(_Entry).corners
-    return clicked if st.session_state.get("way") == _CLICK else []
+    entry = session.state(_Entry)
+    return entry.corners if entry.way == _CLICK else []
 
 
 def add_corner(lat: float, lon: float) -> None:
@@ -58,18 +93,17 @@ def add_corner(lat: float, lon: float) -> None:
 
 def corrections(warrant: Warrant) -> None:
     """An editable table of what was understood."""
-    drafts = session.state(_Entry).drafts
-    if drafts.get("of") is not warrant:
-        drafts.update(of=warrant, rows=to_rows(warrant), serial=drafts.get("serial", 0) + 1)
-    key = f"corrections_{drafts['serial']}"
+    if (draft := session.state(_Draft)).areas is not warrant.areas:
+        session.keep(draft := _Draft(warrant.areas, draft.serial + 1, rows=to_rows(warrant)))
+    key = f"corrections_{draft.serial}"
     if key not in st.session_state:
         # Back from another page, the editor starts from the edits that were not yet applied.
-        drafts["start"] = drafts["rows"]
-    drafts["rows"] = st.data_editor(
-        drafts["start"], key=key, num_rows="dynamic", column_config=_COLUMNS, alt="The warrant's areas"
+        draft.start = draft.rows
+    draft.rows = st.data_editor(
+        draft.start, key=key, num_rows="dynamic", column_config=_COLUMNS, alt="The warrant's areas"
     )
     if st.button("Apply the corrections"):
-        _attempt("table", lambda: _corrected(warrant, from_rows(drafts["rows"], near=session.dataset().start)))
+        _attempt("table", lambda _: _corrected(warrant, from_rows(draft.rows, near=session.dataset().start)))
         st.rerun()
     _show_refusal("table")
 
@@ -83,41 +117,58 @@ def _corrected(before: Warrant, after: Warrant) -> Warrant:
     return replace(after, notices=(*crossed, *after.notices))
 
 
+def _uploader(label: str, **options: Any) -> bool:
+    entry, slot = session.state(_Entry), st.empty()
+    draw = partial(slot.file_uploader, label, max_upload_size=DOCUMENT_BYTES // 10**6, **options)
+    is_opened = False
+    if file := draw(key=f"warrant_upload_{entry.uploads}"):
+        is_opened = _attempt("file", partial(_read_upload, file.name, file.getvalue()))
+        session.forget_uploads([file])
+        entry.uploads += 1
+        draw(key=f"warrant_upload_{entry.uploads}")
+    elif entry.refusal and entry.refusal.waiting and entry.refusal.waiting[0] is not session.place():
+        is_opened = _attempt(entry.refusal.beside, entry.refusal.waiting[1])
+    _show_refusal("file")
+    return is_opened
+
+
+def _read_upload(name: str, data: bytes, progress: Progress) -> Warrant:
+    from dashboard.warrants.documents import read_document
+
+    if not is_document(data):
+        return read_file(name, data, near=session.dataset().start)
+    with naming(tidy_name(name) or "The file"):
+        served = read_document(data, _read_wording, progress)
+    warrant_evidence.keep_crops(served.warrant, served.crops)
+    return served.warrant
+
+
+def _read_wording(text: str) -> Warrant:
+    return read_text(text, near=session.dataset().start)
+
+
 def _paste() -> None:
-    st.text_area(
-        "The warrant's wording",
-        key="wording",
-        height=170,
-        persist_state="session",
-        placeholder="… within a radius of 150 meters of 40.6270° N, 74.1080° W, on March 3, 2026 from 4 to 5 p.m.",
-    )
-    _action("Read the wording", lambda: read_text(st.session_state["wording"], near=session.dataset().start))
+    example = "… within a radius of 150 meters of 40.6270° N, 74.1080° W, on March 3, 2026 from 4 to 5 p.m."
+    _bound(st.text_area, "The warrant's wording", "wording", height=140, placeholder=example)
+    _action("Read the wording", lambda: _read_wording(session.state(_Entry).wording))
 
 
 def _circle() -> None:
-    case = session.case()
-    options: dict[str, Any] = {"persist_state": "session", "autocomplete": "off"}
-    st.text_input(
-        "Centre (latitude, longitude)",
-        key="centre",
-        placeholder=wording.position(case.proposal.lat, case.proposal.lon),
-        **options,
-    )
-    st.text_input("Radius, with its unit", key="radius_text", placeholder="150 m", **options)
+    site, entry = session.case().proposal, session.state(_Entry)
+    text_input = partial(st.text_input, autocomplete="off")
+    _bound(text_input, "Center (latitude, longitude)", "center", placeholder=wording.position(site.lat, site.lon))
+    _bound(text_input, "Radius, with its unit", "radius", placeholder="500 feet")
 
     def circle() -> Warrant:
-        centre, radius = (
-            parse_site(st.session_state["centre"]),
-            parse_length(st.session_state["radius_text"], "The radius"),
-        )
-        return _with_another(Area(_next_name(), ShapedFence(*centre, radius)))
+        fence = ShapedFence(*parse_site(entry.center), parse_length(entry.radius, "The radius"))
+        return _with_another(Area(_next_name(), fence))
 
     _action("Add this circle", circle)
 
 
 def _corners() -> None:
     clicked = corners()
-    widgets.say(f"Click the polygon's corners on the map, in order round its edge. So far: {len(clicked)}.")
+    widgets.say(f"Click the polygon's corners on the map, in order around its edge. So far: {len(clicked)}.")
 
     def polygon() -> Warrant:
         warrant = _with_another(*polygon_area(_next_name(), list(clicked)))
@@ -133,42 +184,40 @@ def _undo_corner() -> None:
     del corners()[-1:]
 
 
-def _upload() -> None:
-    def uploaded() -> None:
-        if file := st.session_state["warrant_file"]:
-            _attempt("entry", lambda: read_file(file.name, file.getvalue(), near=session.dataset().start))
-
-    limit_mb = -(-MAX_FILE_BYTES // 1_000_000)
-    st.file_uploader(
-        "GeoJSON, KML, a list of coordinates, or plain text",
-        key="warrant_file",
-        on_change=uploaded,
-        max_upload_size=limit_mb,
-    )
+def _bound(widget: Callable[..., Any], label: str, name: str, **options: Any) -> None:
+    """An input whose value lasts across pages and reloads."""
+    entry = session.state(_Entry)
+    fields.bound(widget, label, f"warrant_{name}", getattr(entry, name), partial(setattr, entry, name), **options)
 
 
 def _action(label: str, read: Callable[[], Warrant], *, disabled: bool = False) -> None:
-    st.button(label, type="primary", on_click=_attempt, args=("entry", read), disabled=disabled)
+    beside = session.state(_Entry).way
+    st.button(label, type="primary", on_click=_attempt, args=(beside, lambda _: read()), disabled=disabled)
 
 
-def _attempt(place: str, read: Callable[[], Warrant]) -> None:
-    _forget_refusal()
+def _attempt(beside: str, read: _Reading) -> bool:
+    """Make what is read the proposal, or else keep the reason to show."""
+    entry = session.state(_Entry)
+    entry.refusal = None
     try:
-        session.set_case(session.case().with_warrant(read(), corrected=place == "table"))
+        with widgets.progress_bar(floating=beside != "file") as progress:
+            warrant = read(progress)
+        session.set_case(session.case().with_warrant(warrant, corrected=beside == "table"))
     except InputError as error:
-        session.state(_Entry).refusal = place, f"{error} Nothing was changed."
-    else:
-        session.look_at_site()
+        entry.refusal = _Refusal(beside, f"{error} Nothing was changed.")
+        if isinstance(error, NotFound) and error.counties:
+            entry.refusal = replace(entry.refusal, county=error.counties[0].title, waiting=(session.place(), read))
+        return False
+    session.look_at_site()
+    return True
 
 
-def _forget_refusal() -> None:
-    session.state(_Entry).refusal = "", ""
-
-
-def _show_refusal(place: str) -> None:
-    refused_at, message = session.state(_Entry).refusal
-    if refused_at == place:
-        widgets.refuse(message)
+def _show_refusal(beside: str) -> None:
+    refusal = session.state(_Entry).refusal
+    if refusal and refusal.beside == beside:
+        widgets.refuse(refusal.message)
+        if refusal.county:
+            st.page_link(page("Data"), label=f"**Get {widgets.literal(refusal.county)}, then come back →**")
 
 
 def _so_far() -> Warrant:

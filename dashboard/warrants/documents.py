@@ -44,7 +44,9 @@ def read_document(data: bytes, read: Callable[[str], Warrant], progress: Progres
             raise InputError("No writing was found in it.")
         warrant = read(document.text)
     except InputError as error:
-        raise InputError(_explained(str(error), document)) from None
+        # The error keeps its class, which may carry a county to offer.
+        error.args = (_explained(str(error), document),)
+        raise
     places = _places(warrant.passage, document.text)
     # A table is read whole, and names no passage.
     extent = (int(places[0]), int(places[-1]) + 1) if warrant.passage else (0, len(document.text))

@@ -1,6 +1,8 @@
 # docs/hosting.md says how to use this, and what of it is untried.
 FROM python:3.12-slim-bookworm
 
+# rasterio's wheel expects the system's Expat. The OpenCV that reads scans needs no libGL.
+RUN apt-get update && apt-get install -y --no-install-recommends libexpat1 && rm -rf /var/lib/apt/lists/*
 RUN useradd --create-home audit && install -d -o audit /app /cache
 USER audit
 WORKDIR /app

@@ -39,7 +39,7 @@ class _Refusal:
     county: str = ""
     """One that may hold an address which was not found."""
     waiting: tuple[Place, _Reading] | None = None
-    """The place that lacked the address, and the reading to try again on another."""
+    """The place that lacked the address, and the reading of a file, to try again on another."""
 
 
 @dataclass
@@ -72,7 +72,7 @@ def open_button(key: str = "open_warrant") -> bool:
 
 def render() -> None:
     with st.container(key="warrant_file", gap="xsmall"):
-        if _uploader("Open the warrant as it was served: a PDF, a Word file, a scan or photograph, or a map file"):
+        if _uploader("The file as it was served: PDF, Word, scan, photograph, KML, GeoJSON or CSV"):
             st.rerun()
     ways = {"Paste the wording": _paste, "Center and radius": _circle, _CLICK: _corners}
     _bound(st.pills, "Or give it another way", "way", options=list(ways))
@@ -127,7 +127,7 @@ def _uploader(label: str, **options: Any) -> bool:
         entry.uploads += 1
         draw(key=f"warrant_upload_{entry.uploads}")
     elif entry.refusal and entry.refusal.waiting and entry.refusal.waiting[0] is not session.place():
-        is_opened = _attempt(entry.refusal.beside, entry.refusal.waiting[1])
+        is_opened = _attempt("file", entry.refusal.waiting[1])
     _show_refusal("file")
     return is_opened
 
@@ -150,17 +150,18 @@ def _read_wording(text: str) -> Warrant:
 def _paste() -> None:
     example = "… within a radius of 150 meters of 40.6270° N, 74.1080° W, on March 3, 2026 from 4 to 5 p.m."
     _bound(st.text_area, "The warrant's wording", "wording", height=140, placeholder=example)
-    _action("Read the wording", lambda: _read_wording(session.state(_Entry).wording))
+    _action("Read the wording", lambda: _read_wording(st.session_state["warrant_wording"]))
 
 
 def _circle() -> None:
-    site, entry = session.case().proposal, session.state(_Entry)
+    site = session.case().proposal
     text_input = partial(st.text_input, autocomplete="off")
     _bound(text_input, "Center (latitude, longitude)", "center", placeholder=wording.position(site.lat, site.lon))
     _bound(text_input, "Radius, with its unit", "radius", placeholder="500 feet")
 
     def circle() -> Warrant:
-        fence = ShapedFence(*parse_site(entry.center), parse_length(entry.radius, "The radius"))
+        center, radius = st.session_state["warrant_center"], st.session_state["warrant_radius"]
+        fence = ShapedFence(*parse_site(center), parse_length(radius, "The radius"))
         return _with_another(Area(_next_name(), fence))
 
     _action("Add this circle", circle)
@@ -206,7 +207,8 @@ def _attempt(beside: str, read: _Reading) -> bool:
     except InputError as error:
         entry.refusal = _Refusal(beside, f"{error} Nothing was changed.")
         if isinstance(error, NotFound) and error.counties:
-            entry.refusal = replace(entry.refusal, county=error.counties[0].title, waiting=(session.place(), read))
+            waiting = (session.place(), read) if beside == "file" else None
+            entry.refusal = replace(entry.refusal, county=error.counties[0].title, waiting=waiting)
         return False
     session.look_at_site()
     return True

@@ -27,12 +27,12 @@ def keep_crops(warrant: Warrant, crops: "tuple[Crop, ...]") -> None:
 
 
 def confirmation(warrant: Warrant) -> None:
-    """Each figure from a scan or a repair beside its image, and the box that confirms them."""
+    """Each figure from a scan or a repair under its image, and the box that confirms them."""
     if not warrant.to_confirm:
         return
     with st.container(border=True, gap="small", key="confirming"):
         if not warrant.confirmed:
-            widgets.say("Check these figures. They were read from a scan, or repaired.", "strong")
+            widgets.say("These were read from a scan, or repaired. Check each against the original.", "strong")
             st.html(_figures(warrant))
             widgets.say(
                 "If one is wrong, change it under “Correct it”. The exhibit says if they are unchecked.", "note"
@@ -65,19 +65,16 @@ def _confirm(confirmed: bool) -> None:
 def _figures(warrant: Warrant) -> str:
     kept = session.state(_Crops)
     crops = kept.crops if kept.passage == warrant.passage else ()
-    rows = [(crop.figure, _image(crop)) for crop in crops]
-    shown = {figure for figure, _ in rows}
-    rows += [(figure, "See your copy") for figure in warrant.to_confirm if figure not in shown]
-    body = "".join(f'<tr><th scope="row">{escape(figure)}</th><td>{source}</td></tr>' for figure, source in rows)
-    head = '<tr><th scope="col">As read</th><th scope="col">In the original</th></tr>'
-    table = f'<table aria-label="Figures to check"><thead>{head}</thead><tbody>{body}</tbody></table>'
-    return f'<div class="ga-table ga-figures" tabindex="0">{table}</div>'
+    items = [f"{_image(crop)}<b>{escape(crop.figure)}</b> <small>page {crop.page}</small>" for crop in crops]
+    shown = {crop.figure for crop in crops}
+    items += [f"<b>{escape(figure)}</b>" for figure in warrant.to_confirm if figure not in shown]
+    listed = "".join(f"<li>{item}</li>" for item in items)
+    return f'<ul class="ga-figures" aria-label="Figures to check" tabindex="0">{listed}</ul>'
 
 
 def _image(crop: "Crop") -> str:
     """It travels inside the page, so that it has no address for anyone else to open."""
-    source = f"data:image/png;base64,{base64.b64encode(crop.png).decode()}"
-    return f'<img src="{source}" alt="The figure in the scan"> <small>page&nbsp;{crop.page}</small>'
+    return f'<img src="data:image/png;base64,{base64.b64encode(crop.png).decode()}" alt="The figure in the scan">'
 
 
 def _highlighted(warrant: Warrant) -> str:

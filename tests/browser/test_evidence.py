@@ -44,13 +44,13 @@ def test_a_pdf_is_read_at_once_and_a_bad_file_then_loses_nothing(page):
 
 
 @needs_ocr
-def test_a_scans_figures_are_shown_beside_their_images_until_they_are_confirmed(page):
+def test_a_scans_figures_are_shown_with_their_images_until_they_are_confirmed(page):
     go_to(page, "Warrant")
     open_warrant(page, "photograph.jpg", saved(page_image().rotate(90, expand=True), "JPEG"))
-    figures = page.get_by_role("table", name="Figures to check")
+    figures = page.get_by_role("list", name="Figures to check")
     expect(figures).to_contain_text("-74.108456")
     widths = figures.get_by_role("img").evaluate_all("images => images.map(image => image.naturalWidth)")
-    assert len(widths) == figures.get_by_role("rowheader").count() >= 2 and min(widths) > 100
+    assert len(widths) == figures.get_by_role("listitem").count() >= 2 and min(widths) > 100
     assert '"confirmed": true' not in json.dumps(json.loads(saved_case(page)))
 
     go_to(page, "Warrant")

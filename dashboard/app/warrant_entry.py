@@ -119,13 +119,17 @@ def _corrected(before: Warrant, after: Warrant) -> Warrant:
 
 def _uploader(label: str, **options: Any) -> bool:
     entry, slot = session.state(_Entry), st.empty()
-    draw = partial(slot.file_uploader, label, max_upload_size=DOCUMENT_BYTES // 10**6, **options)
+
+    def draw() -> Any:
+        key = f"warrant_upload_{entry.uploads}"
+        return slot.file_uploader(label, key=key, max_upload_size=DOCUMENT_BYTES // 10**6, **options)
+
     is_opened = False
-    if file := draw(key=f"warrant_upload_{entry.uploads}"):
+    if file := draw():
         is_opened = _attempt("file", partial(_read_upload, file.name, file.getvalue()))
         session.forget_uploads([file])
         entry.uploads += 1
-        draw(key=f"warrant_upload_{entry.uploads}")
+        draw()
     elif entry.refusal and entry.refusal.waiting and entry.refusal.waiting[0] is not session.place():
         is_opened = _attempt("file", entry.refusal.waiting[1])
     _show_refusal("file")
@@ -192,8 +196,10 @@ def _bound(widget: Callable[..., Any], label: str, name: str, **options: Any) ->
 
 
 def _action(label: str, read: Callable[[], Warrant], *, disabled: bool = False) -> None:
-    beside = session.state(_Entry).way
-    st.button(label, type="primary", on_click=_attempt, args=(beside, lambda _: read()), disabled=disabled)
+    def pressed() -> None:
+        _attempt(session.state(_Entry).way or "", lambda _: read())
+
+    st.button(label, type="primary", on_click=pressed, disabled=disabled)
 
 
 def _attempt(beside: str, read: _Reading) -> bool:

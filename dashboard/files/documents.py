@@ -3,7 +3,7 @@
 import io
 import re
 import zipfile
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 
@@ -158,7 +158,9 @@ def _read_images(frames: Sequence[tuple[bytes, int]], document: Document, progre
     return document
 
 
-def _read_scans(scans: dict[int, Callable[[], Image.Image]], pages: int, progress: Progress) -> dict[int, list[Line]]:
+def _read_scans(
+    scans: Mapping[int, Callable[[], Image.Image]], pages: int, progress: Progress
+) -> dict[int, list[Line]]:
     if not scans or not can_read_scans():
         return {}
     _require_at_most(len(scans), MOST_SCANNED_PAGES, "scanned pages")

@@ -4,11 +4,10 @@ import io
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from difflib import SequenceMatcher
 
 import numpy as np
 from PIL import Image
-from rapidfuzz import fuzz
-from rapidfuzz.distance import Indel
 
 from dashboard.files.documents import Document, open_document
 from dashboard.notices import Notice
@@ -116,14 +115,15 @@ def _pages(numbers: list[int]) -> str:
 
 def _places(passage: str, text: str) -> Ints:
     """Where each of the passage's characters is in the text. The reader may have tidied it, or left parts out."""
-    # The operative part comes last, and may repeat the affidavit word for word.
+    # Both searches go backward, as the operative part comes last and may repeat the affidavit word for word.
     if (start := text.rfind(passage)) >= 0:
         return np.arange(start, start + len(passage))
-    opening = fuzz.partial_ratio_alignment(passage[:200][::-1], text[::-1])
-    start = max(len(text) - opening.dest_end - 20, 0) if opening else 0
-    blocks = Indel.editops(passage, text[start:]).as_matching_blocks()[:-1]
-    known = [(block.a + step, start + block.b + step) for block in blocks for step in (0, block.size - 1)]
-    return np.interp(range(len(passage)), *zip(*known or [(0, 0)], strict=True)).astype(np.int64)
+    ours, theirs = (list(re.finditer(r"\w+|\S", each))[::-1] for each in (passage, text))
+    blocks = SequenceMatcher(None, [word[0] for word in ours], [word[0] for word in theirs]).get_matching_blocks()
+    pairs = [(ours[a + step], theirs[b + step]) for a, b, size in blocks for step in range(size)]
+    known = sorted({(x.start(), y.start()) for x, y in pairs} | {(x.end() - 1, y.end() - 1) for x, y in pairs})
+    here, there = np.array(known or [(0, 0), (len(passage), len(text))]).T
+    return np.asarray(np.interp(np.arange(len(passage)), here, there), dtype=np.int64)
 
 
 def _scanned_figures(warrant: Warrant, document: Document, places: Ints) -> Iterator[tuple[str, tuple[int, int]]]:

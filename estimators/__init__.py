@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from estimators.expansion import Expansion, Scatter, random_perimeters, selective_expansion
     from estimators.fences import HoledFence, PolygonFence, ShapedFence, ground_within
     from estimators.layers import AreaLayer, GridLayer, Layer, PointLayer
+    from estimators.offers import narrower_fence
     from estimators.radii import focal_radius, lambda_radius, window_radius
     from estimators.risk import PrivacyLimit, chance_over_k, count_interval, window_chance_over_k
     from estimators.shapes import Circle, RegularPolygon, Sector, Shape
@@ -42,6 +43,7 @@ __all__ = [
     "focal_radius",
     "ground_within",
     "lambda_radius",
+    "narrower_fence",
     "random_perimeters",
     "selective_expansion",
     "study_area",
@@ -50,7 +52,7 @@ __all__ = [
 ]
 
 # Cheapest first. A name is imported when first used, so that a server can start while the compiler loads.
-_MODULES = ("errors", "shapes", "fences", "risk", "layers", "radii", "spread", "study", "expansion")
+_MODULES = ("errors", "shapes", "fences", "risk", "layers", "radii", "spread", "offers", "study", "expansion")
 
 if not TYPE_CHECKING:
 

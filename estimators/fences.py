@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import shapely
 
+from estimators.arrays import Floats
 from estimators.errors import InputError, require_number
 from estimators.frames import Frame, as_sites, travel
 from estimators.shapes import CIRCLE, MAX_RADIUS_M, Shape
@@ -54,8 +55,11 @@ class ShapedFence:
 
     def ring(self, vertices_per_turn: int = 360) -> tuple[Position, ...]:
         """The boundary, anticlockwise and not closed. A regular polygon's ring is its corners."""
-        lat, lon = travel(self.lat, self.lon, *(self.shape.ring(vertices_per_turn) * self.radius_m).T)
+        lat, lon = self._rim(vertices_per_turn)
         return tuple(zip(lat.tolist(), lon.tolist(), strict=True))
+
+    def _rim(self, vertices_per_turn: int) -> tuple[Floats, Floats]:
+        return travel(self.lat, self.lon, *(self.shape.ring(vertices_per_turn) * self.radius_m).T)
 
 
 @dataclass(frozen=True)
@@ -161,7 +165,8 @@ def flatten(fence: Fence, frame: Frame) -> Any:
     """The fence as a Shapely polygon on a plane. Chords for arcs lose under 2 parts in a million of area."""
     if isinstance(fence, HoledFence):
         return flatten(fence.outer, frame).difference(shapely.union_all([flatten(one, frame) for one in fence.holes]))
-    return shapely.Polygon(np.column_stack(frame.to_plane(*np.array(fence.ring(2048), float).T)))
+    lat, lon = fence._rim(2048) if isinstance(fence, ShapedFence) else np.array(fence.corners, float).T
+    return shapely.polygons(np.column_stack(frame.to_plane(lat, lon)))
 
 
 def ground_within(fences: Sequence[Fence], margin_m: float = 0.0) -> Any:

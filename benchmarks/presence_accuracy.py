@@ -89,7 +89,8 @@ def sidewalks() -> None:
     lon, lat = shapely.get_coordinates(shapely.from_wkt(streets.the_geom)).T
     density = new_york().layer().count(lat, lon, DENSITY_RADIUS_M) / (np.pi * (DENSITY_RADIUS_M / 1000) ** 2)
     model = WALKERS_PER_DENSITY * density * rates_during([EVENING]).traffic[ROAD_KINDS.index("urban_other")]
-    compare("New York's retail streets, evenings, without jobs", model, streets.Sept17_PM, (4, 4))
+    compare("New York's retail streets, evenings, residents only", model, streets.Sept17_PM, (4, 4))
+    compare("The same, supposing a job for each resident", 2 * model, streets.Sept17_PM, (4, 4))
 
 
 def main() -> None:

@@ -20,14 +20,14 @@ from estimators.presence.model import touching
 from estimators.presence.results import summed
 from estimators.presence.survey import Survey
 
-__all__ = ["NOT_MODELED", "Given", "Missing", "Parts", "Present", "RoadCut", "Sources", "present"]
+__all__ = ["NOT_MODELED", "Given", "Missing", "Parts", "Present", "RoadCut", "Sources", "jobs_inside", "present"]
 
 NOT_MODELED = (
     "Not modeled: rail and bus riders; people at stations, airports, events, worship, hotels and parks; tourists; "
     "jobs that the Census lacks or books elsewhere; holidays and seasons. People are not devices."
 )
 
-_WHOLE = 0.99
+_NONE, _WHOLE = 1e-6, 0.99
 _ROADS_WITHIN_M = 1_000.0
 """A file with no road this near a fence is of somewhere else."""
 _NAMED = 3
@@ -129,6 +129,13 @@ def present(sources: Sources, areas: Sequence[Area], given: Given = NOTHING_GIVE
     )
 
 
+def jobs_inside(sources: Sources, fence: Fence) -> float | None:
+    """The jobs in a fence, whatever the hour, or None where they are not known."""
+    layer = Nearby(sources, [fence]).layer(sources.jobs)
+    jobs, covered = measure_fence(layer, fence) if layer else (0.0, 0.0)
+    return jobs if covered > _NONE else None
+
+
 def local_windows(area: Area) -> list[Window]:
     if not area.windows:
         raise InputError(f"{area.name} has no time window, so the people present cannot be estimated. Give it one.")
@@ -148,9 +155,9 @@ def _gaps(sources: Sources, nearby: Nearby, fence: Fence) -> tuple[list[Missing]
     if blocks and roads and roads.identity.name == blocks.identity.name:
         # A county's roads stop at its line.
         shares[_ROADS] = covered(nearby.layer(sources.blocks))
-    partly = [gap.phrase for gap, share in shares.items() if 1e-6 < share < _WHOLE]
+    partly = [gap.phrase for gap, share in shares.items() if _NONE < share < _WHOLE]
     message = f"Part of the fence is beyond the data. Not counted there: {'; '.join(partly)}."
-    return [gap for gap, share in shares.items() if share <= 1e-6], [Notice("beyond_place", message)] * bool(partly)
+    return [gap for gap, share in shares.items() if share <= _NONE], [Notice("beyond_place", message)] * bool(partly)
 
 
 def _has_roads(roads: RoadNetwork, fence: Fence) -> bool:

@@ -83,7 +83,7 @@ def staying(sources: Sources, area: Area) -> Dataset:
         identity=replace(dataset.identity, sha256=digest),
         title=dataset.title,
         geometry=geometry,
-        realisations={PRESENT: Count("people", total)},
+        realisations={PRESENT: Count("people staying", total)},
         start=dataset.start,
         source=" ".join(dict.fromkeys([*(column.source for column in (residents, jobs) if column), CREDITS[0]])),
         caveat=" ".join(caveats).strip(),

@@ -4,6 +4,7 @@ It keeps the residents' own polygons, points or cells. Jobs that are known on ot
 """
 
 import hashlib
+import weakref
 from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -16,8 +17,7 @@ from dashboard.assessment.presence import local_windows
 from dashboard.assessment.presence_sources import PRESENT, Column, Sources, index_of, kept_with
 from dashboard.boxes import Box
 from dashboard.population.dataset import Count, Dataset
-from dashboard.population.geometry import Areas, Geometry, Points
-from dashboard.population.grid import Grid
+from dashboard.population.geometry import Areas, Geometry, Grid, Points
 from dashboard.warrants.model import Area
 from estimators import AreaLayer, InputError, Layer
 from estimators.arrays import Floats, Ints
@@ -92,16 +92,16 @@ def staying(sources: Sources, area: Area) -> Dataset:
 
 
 def _per_job(jobs: Column, sectors: Column | None, per_job: Floats) -> Floats:
-    """The people that each unit's average job brings. Jobs with no sectors borrow those of the block under them."""
+    """The people that each unit's average job brings. Jobs with no sectors borrow those of the blocks under them."""
     rate = np.full(jobs.geometry.units, per_job[-1])
     if sectors is None:
         return rate
     known = np.nan_to_num(np.column_stack([sectors.values(name) for name in sectors.sectors]))
     total = np.fmax(sectors.values(), known.sum(axis=1))
     extra = known @ (per_job[[SECTORS.index(name) for name in sectors.sectors]] - per_job[-1])
-    if sectors is jobs:
-        return np.asarray(rate + extra / np.maximum(total, 1e-12))
-    extra, total = (_moved(sectors, amounts, jobs.geometry) for amounts in (extra, total))
+    if sectors is not jobs:
+        spots, (spot, block) = _spots(jobs), _under(jobs, sectors.geometry)
+        extra, total = (np.bincount(spots.row[spot], values[block], len(rate)) for values in (extra, total))
     return np.asarray(rate + extra / np.maximum(total, 1e-12))
 
 
@@ -146,15 +146,22 @@ def _on_cells(host: Column, per_resident: float, jobs: Column | None, at_work: F
 
 def _moved(jobs: Column, amounts: Floats, onto: Geometry) -> Floats:
     """Amounts that go with the jobs' units, summed on other units. What falls on none of them is dropped."""
-    spots = _spots(jobs)
+    spots, (spot, unit) = _spots(jobs), _under(jobs, onto)
+    return np.asarray(np.bincount(unit, (amounts[spots.row] * spots.share)[spot], onto.units), float)
 
-    def hosts() -> tuple[Ints, Ints]:
-        spot, unit = index_of(onto).query(shapely.points(spots.lon, spots.lat), "intersects")
+
+def _under(jobs: Column, polygons: Geometry) -> tuple[Ints, Ints]:
+    """The jobs' spots that lie on any of the polygons, and the polygon under each."""
+
+    def find() -> tuple[Ints, Ints]:
+        spots = _spots(jobs)
+        spot, unit = index_of(polygons).query(shapely.points(spots.lon, spots.lat), "intersects")
         spot, first = np.unique(spot, return_index=True)
         return spot, unit[first]
 
-    spot, unit = kept_with(onto, (jobs.sha256, jobs.name), hosts)
-    return np.asarray(np.bincount(unit, (amounts[spots.row] * spots.share)[spot], onto.units), float)
+    # Kept with the layer's own shapes, which may be an upload, and never with the place's.
+    owner, other = (jobs.geometry, polygons) if jobs.dataset else (polygons, jobs.geometry)
+    return kept_with(owner, (weakref.ref(other), jobs.name), find)
 
 
 def _spots(jobs: Column) -> _Spots:

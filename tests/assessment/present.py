@@ -8,14 +8,13 @@ import shapely
 from dashboard.identity import Identity
 from dashboard.places.place import Part, Place
 from dashboard.population.dataset import Count, Dataset
-from dashboard.population.geometry import Areas, Points
-from dashboard.population.grid import Grid
+from dashboard.population.geometry import Areas, Grid, Points
 from dashboard.warrants.model import Area, TimeWindow
 from tests.estimators.presence.streets import FRAME, SITE, across, squares, up
 
 BLOCKS = squares()
 _LON, _LAT = shapely.get_coordinates(shapely.centroid(BLOCKS)).T
-RESIDENTS, JOBS = np.full(400, 20.0), np.where(_LON > SITE[1], 30.0, 0.0)
+RESIDENTS, JOBS = np.full(400, 20.0), np.where(SITE[1] < _LON, 30.0, 0.0)
 """Twenty residents to the hectare, and thirty restaurant jobs in the eastern half."""
 
 _lines, _names, _classes = zip(across(40, "K St"), up(-70, "Oak Ave"), strict=True)

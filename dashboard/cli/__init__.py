@@ -12,6 +12,7 @@ from dashboard import __version__
 COMMANDS = {
     "serve": "start the app (the default)",
     "evaluate": "count the people in a perimeter and size a narrower one",
+    "find": "find an address or a corner",
     "layer": "show what is understood of a population file",
     "warrant": "show what is understood of a warrant's areas",
     "exhibit": "print a saved case as a PDF",

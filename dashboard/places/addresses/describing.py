@@ -14,9 +14,10 @@ from estimators.arrays import Floats, Ints
 
 NEAR_M = 400.0
 COUNTY_LINE_M = 2_500.0
-"""The rough outlines put the middle of no Virginia block group more than 2,300 m outside its own county."""
+"""Tried with a point in each of Virginia's 5,951 block groups, the rough outlines erred by at most 2,212 m."""
 _NO_CORNERS = ("S1100", "S1630")
 """Freeways and their ramps, which pass over other streets."""
+_OUTSKIRTS_DEGREES = 0.05
 _SEGMENTS_TRIED = (48, 400)
 _LEAST_SINE = 0.25
 
@@ -41,9 +42,9 @@ def where(lat: float, lon: float, place: Place) -> str:
 
 def _county(lat: float, lon: float, place: Place) -> tuple[bool, str]:
     site, parts = shapely.Point(lon, lat), place.parts.values()
-    if any(part.identity.name == PRACTICE for part in parts):
-        roads = lines_part(place)
-        return bool(roads and roads.derived(_Roads).extent.intersects(site)), place.title
+    roads = lines_part(place)
+    if roads and roads.identity.name == PRACTICE and roads.derived(_Roads).extent.dwithin(site, _OUTSKIRTS_DEGREES):
+        return bool(roads.derived(_Roads).extent.intersects(site)), place.title
     own = next(filter(None, map(county_of_part, parts)), None)
     outline = outline_of(place) if own else None
     if own and outline is not None and outline.intersects(site):

@@ -30,7 +30,7 @@ _SPELLINGS = STREET_TYPES | _first_of_each(
     "ests estates, gdns gardens, hbr harbor, jct junction, mdw meadow, mdws meadows, riv river, sta station, "
     "vlg village, vis vista, tunl tunnel, co county, alt alternate, bus business, cll calle, cam camino"
 )
-_SPELLED_OUT = {"mlk": ("martin", "luther", "king"), "sr": ("state", "hwy"), "cr": ("co", "rd"), "interstate": ("i",)}
+_SPELLED_OUT = {"sr": ("state", "hwy"), "cr": ("co", "rd"), "interstate": ("i",)}
 _ROUTE_OWNERS = {"us", "state", "co", "i"}
 
 _SMALL = "one two three four five six seven eight nine ten eleven twelve thirteen fourteen fifteen sixteen seventeen"
@@ -42,6 +42,8 @@ ORDINALS = {_IRREGULAR.get(n, re.sub("y$", "ie", word) + "th"): n for word, n in
 
 _WORD = re.compile(r"\d/\d|[^\W_]+")
 _NUMERAL = re.compile(r"0*(\d+)(?:st|nd|rd|th|d)?")
+# TIGER itself writes this name in several ways, even within one city.
+_KING = re.compile(r"^(?:rev|dr)*m(?:artin)?l(?:uther)?k(?:ing)?(?:jr)?$")
 _HOUSE = re.compile(r"(?:(\d{1,4})-|([nsew]\d+[nsew]|[a-z]))?(\d{1,8})-?([a-z]|/\d)?")
 
 
@@ -144,7 +146,7 @@ def possible_streets(words: Words) -> Iterator[Street]:
                 name, leading = (bare, kind) if kind else _with_leading_type_off(bare)
                 if name:
                     spelled = [DIRECTIONS.get(word, word) for word in name] if len(name) > 1 else name
-                    yield Street(before, "".join(spelled), leading, after)
+                    yield Street(before, _KING.sub("martinlutherking", "".join(spelled)), leading, after)
 
 
 def _with_direction_off(words: Words, end: int) -> Iterator[tuple[Words, str]]:

@@ -151,12 +151,13 @@ class Search:
 
     def street_pairs(self, cut: Cut, *, near: bool = False) -> list[tuple[Candidate, Candidate]]:
         """The pairs of streets that a text may mean, whether or not they meet."""
-        if not self.lines:
+        names = list(typed.corner_names(cut.street))
+        if not (self.lines and names):
             return []
         index = self.lines.derived(Streets)
         return [
             (one, other)
-            for first, second in typed.corner_names(cut.street)
+            for first, second in names
             for one, other in product(*(index.named(each, near=near)[:_MOST_STREETS] for each in (first, second)))
             if one.listed.street != other.listed.street
         ]

@@ -103,7 +103,7 @@ def _town(text: str, start: int) -> tuple[int, str]:
         words = re.sub(r"^(?:in )?", "", " ".join(text[start:at].split()).lstrip("., "), flags=re.I)
         locality = read_locality(*without_zip(words))
         is_set_off = text[start:at].lstrip(". \n").lower().startswith((",", "in "))
-        if (is_set_off and not locality.unknown) or locality.state or locality.zip:
+        if (is_set_off and not locality.unknown) or (locality.state and (is_set_off or " " in words)) or locality.zip:
             end, town = at, words
         if locality.zip:
             break

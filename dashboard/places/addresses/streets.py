@@ -19,6 +19,7 @@ GAP_M = 3.0
 """Lines that stop this short of each other were meant to meet."""
 ONE_CORNER_M = 60.0
 """Crossings this close are one corner, as where a road is divided."""
+_SIDE_BY_SIDE_M = 10.0
 _NEAR_SPELLING = 78
 _MOST_SPELLINGS = 5
 _SOUNDALIKES = {"eye": "i", "cue": "q", "que": "q", "you": "u", "n": "north", "s": "south", "e": "east", "w": "west"}
@@ -197,7 +198,8 @@ class Ground:
 def meetings(first: Any, second: Any, within_m: float) -> Iterator[tuple[Floats, float]]:
     """Where two streets on a plane meet, with the gap between them there.
 
-    Streets that run together meet where they join and part. Ones that never touch meet where they come closest.
+    Streets that run together meet where they join and part. Ones that never touch meet where they come closest,
+    unless they run side by side there.
     """
     if not shapely.dwithin(first, second, within_m):
         return
@@ -213,7 +215,9 @@ def meetings(first: Any, second: Any, within_m: float) -> Iterator[tuple[Floats,
     left = np.unique(np.concatenate(points).round(2), axis=0)
     if not len(left):
         closest = shapely.shortest_line(first, second)
-        yield shapely.get_coordinates(closest).mean(axis=0), float(closest.length)
+        reach = closest.length + _SIDE_BY_SIDE_M
+        if min((first & second.buffer(reach)).length, (second & first.buffer(reach)).length) < ONE_CORNER_M:
+            yield shapely.get_coordinates(closest).mean(axis=0), float(closest.length)
     while len(left):
         together = np.hypot(*(left - left[0]).T) <= ONE_CORNER_M
         # Once more from their middle, since the first may be at the edge of a wide crossing.

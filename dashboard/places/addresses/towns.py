@@ -50,10 +50,12 @@ class Locality:
             return tuple(doubts)
         if self.possible is not None and (county is None or county.fips not in self.possible):
             return None
-        if zip_code and (self.zip or self.town_zips) and (self.zip or zip_code not in self.town_zips):
+        # Whoever leaves out the state means this one.
+        likeliest = next((each for each in self.counties if county and each.postal == county.postal), county)
+        if zip_code and (self.zip or (self.town_zips and zip_code not in self.town_zips)):
             doubts.append(Doubt(f"it is in {postal_name(zip_code)}", DIFFERS))
-        elif self.counties and county != self.counties[0] and zip_code not in self.town_zips:
-            doubts.append(Doubt(f'"{self.text}" more often means {self.counties[0].title}', OMITTED))
+        elif likeliest and county != likeliest and zip_code not in self.town_zips:
+            doubts.append(Doubt(f'"{self.text}" more often means {likeliest.title}', OMITTED))
         if self.zip and not zip_code and self.zip not in _table().zips:
             doubts.append(Doubt(f"ZIP code {self.zip} could not be checked", OMITTED))
         if self.unknown and not self.zip:

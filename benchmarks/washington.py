@@ -37,7 +37,7 @@ def build(cache: Path) -> None:
         blocks_file, jobs_file = Path(folder) / "blocks.parquet", Path(folder) / "dc_wac_S000_JT00_2021.csv.gz"
         blocks[["geometry"]].assign(GEOID20=blocks.geoid, POP20=blocks["pop"]).to_parquet(blocks_file)
         jobs_file.write_bytes((LAYERS.parent / "formats/lodes_dc_2021_wac.csv.gz").read_bytes())
-        others = ["formats/tl_2018_11001_roads.zip"]
+        others = ["formats/tl_2018_11001_roads.zip", "measured/dc_aadt_2010_2015.csv"]
         fetch_county(find_county("DC", ""), files=[blocks_file, jobs_file, *(LAYERS.parent / name for name in others)])
 
 

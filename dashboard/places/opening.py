@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import chain
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
-from dashboard.identity import CENSUS_PREFIX, Identity
+from dashboard.identity import CENSUS_PREFIX, NEW_YORK, PRACTICE, Identity
 from dashboard.progress import Progress, no_progress
 from estimators import InputError
 
@@ -17,12 +17,18 @@ if TYPE_CHECKING:
     from dashboard.places.place import Part, PartKind, Place
     from dashboard.population.dataset import Dataset
 
+Saved = TypeVar("Saved", "Part", "Dataset")
+
 
 def open_place(name: str) -> Place:
     """The parts on this computer of "nyc", "practice" or "census:SSCCC"."""
     if _is_county(name):
         return _saved(name).place
-    if name.lower() == "nyc":
+    if name.lower() == PRACTICE:
+        from dashboard.places.practice import practice_place
+
+        return practice_place()
+    if name.lower() == NEW_YORK:
         from dashboard.places.landmarks import new_york_landmarks
         from dashboard.places.place import Place
 
@@ -33,14 +39,20 @@ def open_place(name: str) -> Place:
 def reopen_part(kind: PartKind, identity: Identity) -> Part:
     """The part that a case recorded or, failing that, today's. The caller checks that it is the same."""
     place = open_place(identity.name)
-    history = _saved(identity.name).history if _is_county(identity.name) else ()
-    ever = [part for each, part in reversed(history) if each == kind]
-    same = [part for part in ever if part.identity.sha256 == identity.sha256]
-    of_that_year = [part for part in ever if identity.options and part.identity.options == identity.options]
-    if part := next(iter(same + of_that_year), place.parts.get(kind)):
+    if not _is_county(identity.name):
+        if kind not in place.parts:
+            raise InputError(f"{place.title} has no {kind}.")
+        return place.parts[kind]
+    from dashboard.places.census.store import as_in_version_1
+
+    saved = _saved(identity.name)
+    ever = [part for each, part in reversed(saved.history) if each == kind]
+    older = (as_in_version_1(saved.county, kind, part) for part in ever)
+    if part := _likeliest(identity, chain(ever, older), lambda each: each.identity.sha256) or place.parts.get(kind):
         return part
-    mend = f" Get them on the Data page, or run: {how_to_get(identity, kind)}" if history else ""
-    raise InputError(f"The {kind} data of {place.title} are not on this computer.{mend}")
+    raise InputError(
+        f"The case needs the {kind} of {place.title}. Use the Data page, or run: {how_to_get(identity, kind)}"
+    )
 
 
 def open_county(fips: str) -> Dataset:
@@ -52,10 +64,12 @@ def reopen_county(identity: Identity, accept: Callable[[Dataset], bool] | None =
 
     `accept` recognizes the layer where the checksum is not the county's own, as under a joined table.
     """
-    saved, year = _saved(identity.name), dict(identity.options).get("jobs_year")
-    same = filter(accept or (lambda layer: layer.identity.sha256 == identity.sha256), saved.layers())
-    of_that_year = (layer for layer in saved.layers() if ("jobs_year", year) in layer.identity.options)
-    return next(chain(same, of_that_year), saved.layer)
+    saved = _saved(identity.name)
+
+    def checksum(layer: Dataset) -> str:
+        return identity.sha256 if accept and accept(layer) else layer.identity.sha256
+
+    return _likeliest(identity, saved.layers(), checksum) or saved.layer
 
 
 def outline_of(place: Place) -> Any:
@@ -69,9 +83,11 @@ def read_part(
 ) -> Part:
     """A user's own file of roads, traffic, addresses or buildings."""
     from dashboard.files.questions import Reading
+    from dashboard.places.addresses import read_addresses
+    from dashboard.places.buildings import read_buildings
     from dashboard.places.roads import read_roads, read_traffic
 
-    readers = {"roads": read_roads, "traffic": read_traffic}
+    readers = {"roads": read_roads, "traffic": read_traffic, "addresses": read_addresses, "buildings": read_buildings}
     if kind not in readers:
         raise InputError(f"A file cannot stand for a place's {kind}.")
     return readers[kind](uploads, Reading(answers, progress))
@@ -85,9 +101,26 @@ def how_to_get(identity: Identity, kind: PartKind | None = None) -> str:
     if not _is_county(identity.name) or not (county := by_fips().get(identity.name[len(CENSUS_PREFIX) :])):
         return ""
     # The identity may come from the other side's case file, and the command may be pasted into a shell.
-    year = dict(identity.options).get("jobs_year", "")
-    flag = f" --jobs-year {year}" if year.isascii() and year.isdigit() else ""
-    return command(county) + flag
+    years = [(option, year) for option, year in _years(identity) if year.isascii() and year.isdigit()]
+    flags = "".join(f" --{option.replace('_', '-')} {year}" for option, year in years)
+    return command(county) + (" --buildings" if kind == "buildings" else "") + flags
+
+
+def _likeliest(identity: Identity, candidates: Iterable[Saved], checksum: Callable[[Saved], str]) -> Saved | None:
+    """The one with the same checksum and year, or else the same checksum, or else the same year."""
+    best, best_fit = None, (False, False)
+    for each in candidates:
+        same_year = _years(each.identity) == _years(identity)
+        fit = (checksum(each) == identity.sha256, same_year and bool(_years(identity)))
+        if fit[0] and same_year:
+            return each
+        if fit > best_fit:
+            best, best_fit = each, fit
+    return best
+
+
+def _years(identity: Identity) -> list[tuple[str, str]]:
+    return [(option, year) for option, year in identity.options if option in ("jobs_year", "traffic_year")]
 
 
 def _is_county(name: str) -> bool:

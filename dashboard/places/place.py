@@ -18,7 +18,7 @@ PartKind = Literal["blocks", "jobs", "roads", "traffic", "addresses", "buildings
 blocks     polygons; geoid, residents
 jobs       no shapes; a row a block, in the blocks' order: jobs and, where they are known, CNS01 to CNS20
 roads      lines; name, mtfcc ("" where unknown)
-traffic    lines or points; name, aadt (both ways; NaN where uncounted), f_system (0 where unknown)
+traffic    lines or points; name, aadt (the whole road's, on each carriageway; NaN if none), f_system (0 if unknown)
 addresses  see `addresses`
 buildings  see `buildings`
 landmarks  points or polygons; name, kind
@@ -52,7 +52,7 @@ class Part:
         return cls(Identity(name, digest.hexdigest(), tuple(sorted(options.items()))), source, arrays, shapes)
 
     @classmethod
-    def joined(cls, name: str, source: str, parts: "Sequence[Part]") -> "Part":
+    def joined(cls, parts: "Sequence[Part]") -> "Part":
         """Several files' rows, each once, in an order that does not depend on the order of the files."""
         columns = {column: np.concatenate([part.columns[column] for part in parts]) for column in parts[0].columns}
         shapes = np.concatenate([part.shapes for part in parts])
@@ -60,7 +60,21 @@ class Part:
         if len(parts) > 1:
             rows = zip(shapely.to_wkb(shapes), *(values.tolist() for values in columns.values()), strict=True)
             kept = [index for _, index in sorted({row: index for index, row in enumerate(rows)}.items())]
-        return cls.of(name, source, {column: values[kept] for column, values in columns.items()}, shapes[kept])
+        return cls.of("", "", {column: values[kept] for column, values in columns.items()}, shapes[kept])
+
+    def named(self, name: str, source: str, options: Mapping[str, str] = {}) -> "Part":
+        return replace(
+            self, identity=Identity(name, self.identity.sha256, tuple(sorted(options.items()))), source=source
+        )
+
+    def reaches(self, ground: Any) -> bool:
+        """Whether the box around this part meets a shape in degrees."""
+        if "lon" in self.columns:
+            lon, lat = self.columns["lon"], self.columns["lat"]
+            return bool(ground.intersects(shapely.box(lon.min(), lat.min(), lon.max(), lat.max()).buffer(1e-6)))
+        return self.shapes is not None and ground.intersects(
+            shapely.box(*shapely.total_bounds(self.shapes)).buffer(1e-6)
+        )
 
     def noting(self, *notices: Notice) -> "Part":
         return replace(self, notices=(*self.notices, *notices))
@@ -80,4 +94,6 @@ class Place:
 
     def with_parts(self, other: "Place") -> "Place":
         """This place, with the other's parts in place of its own."""
-        return replace(self, title=other.title or self.title, parts={**self.parts, **other.parts})
+        parts = {**self.parts, **other.parts}
+        lacks = [each for each in (*self.notices, *other.notices) if each.code.removesuffix("_missing") not in parts]
+        return Place(other.title or self.title, parts, tuple(dict.fromkeys(lacks)))

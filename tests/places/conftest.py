@@ -1,16 +1,13 @@
-from types import SimpleNamespace
-
-import pooch.core
 import pytest
 
-from dashboard.places.census import find_county
+from dashboard.places.census import download, find_county
 from tests.places import synthetic
 
 
 @pytest.fixture(autouse=True)
 def bureau(monkeypatch):
     """A loopback stand-in for both Census hosts. Every test gets it, so that none can reach the real ones."""
-    monkeypatch.setattr(pooch.core, "time", SimpleNamespace(sleep=lambda seconds: None))
+    monkeypatch.setattr(download, "WAITS_S", (0, 0))
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     with synthetic.serving() as server:
         monkeypatch.setenv("GEOFENCE_AUDIT_CENSUS_URL", server.url)

@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from dashboard.places.census import counties, counties_near, county_at, find_county, states
-from dashboard.places.census.urls import Addresses
+from dashboard.places.census.urls import Urls
 from estimators import InputError
 
 
@@ -107,14 +107,14 @@ def test_both_sides_of_a_state_line_are_candidates():
 
 
 def test_addresses_are_the_census_bureaus():
-    official = Addresses(find_county("AL", "Autauga"))
+    official = Urls(find_county("AL", "Autauga"))
     assert official.blocks == "https://www2.census.gov/geo/tiger/TIGER2024/TABBLOCK20/tl_2024_01_tabblock20.zip"
     assert official.roads == ("https://www2.census.gov/geo/tiger/TIGER2024/ROADS/tl_2024_01001_roads.zip",)
     assert official.jobs(2021) == "https://lehd.ces.census.gov/data/lodes/LODES8/al/wac/al_wac_S000_JT00_2021.csv.gz"
 
 
 def test_connecticuts_counties_draw_on_all_nine_planning_regions():
-    codes = {url.split("_")[-2] for county in counties("CT") for url in Addresses(county).roads}
+    codes = {url.split("_")[-2] for county in counties("CT") for url in Urls(county).roads}
     assert codes == {f"091{tens}0" for tens in range(1, 10)}
 
 

@@ -1,9 +1,10 @@
 """What is kept of one county, and the place and the layers that it makes."""
 
 import hashlib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import takewhile
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from dashboard.identity import Identity
 from dashboard.memo import Memo
 from dashboard.notices import Notice
 from dashboard.places.atlas import County, neighbouring_states, rough_outline
-from dashboard.places.census.urls import Addresses, command
+from dashboard.places.census.urls import PUBLISHERS, USUAL_PARTS, Urls, command
 from dashboard.places.place import Part, PartKind, Place
 from estimators import InputError
 
@@ -23,7 +24,23 @@ if TYPE_CHECKING:
 MARGIN_M = 5_000
 # The bundled outline of a small city can be out by half, so only a gross shortfall says that blocks are missing.
 _LEAST_SHARE_OF_COUNTY = 1 / 3
-_MEND = "Get the county again to retry, or add this by hand:"
+SECTORS = tuple(f"CNS{number:02}" for number in range(1, 21))
+_SOURCES: dict[PartKind, str] = {
+    "roads": "Roads from the Census Bureau's TIGER/Line",
+    "addresses": "Address ranges from the Census Bureau's TIGER/Line",
+    "traffic": "Vehicles a day from the Federal Highway Administration",
+    "buildings": "Buildings from the US Army Corps of Engineers' National Structure Inventory",
+}
+_WITHOUT: dict[PartKind, str] = {
+    "blocks": "The county has no blocks, and so no residents.",
+    "jobs": "This layer has residents but no jobs.",
+    "roads": "The county has no roads, so passers-by are not counted.",
+    "addresses": "The county has no addresses, so only its corners can be found.",
+    "traffic": "The county has no traffic counts, so drivers are guessed from each road's class.",
+    "buildings": "The county has no buildings.",
+}
+_GAPS = ("job_sectors_missing", "road_classes_missing", "roads_missing", "addresses_missing", "traffic_incomplete")
+"""The notices of a part that a download would complete."""
 
 Added = tuple[PartKind, Part]
 
@@ -48,10 +65,7 @@ class SavedCounty:
 
     @cached_property
     def place(self) -> Place:
-        lacks = []
-        if "roads" not in self.parts:
-            roads = " ".join(Addresses(self.county).roads)
-            lacks.append(Notice("roads_missing", f"The county has no roads. {_MEND} {roads}"))
+        lacks = (lack(self.county, kind) for kind in USUAL_PARTS if kind not in self.parts)
         return Place(self.county.title, self.parts, tuple(lacks))
 
     @cached_property
@@ -71,6 +85,22 @@ class SavedCounty:
                 yield from (self._layer(part, jobs) for jobs in (*later_jobs, None))
                 later_jobs = []
 
+    def lacking(self, kinds: Collection[PartKind]) -> list[PartKind]:
+        """Those of these parts that are absent or incomplete."""
+        return [kind for kind in PUBLISHERS if kind in kinds and not self.whole(kind)]
+
+    def whole(self, kind: PartKind, year: int | None = None) -> Part | None:
+        """Today's part, or the latest saved of that year, if nothing is missing from it."""
+        candidates = [self.parts[kind]] if kind in self.parts else []
+        if year:
+            since_blocks = takewhile(lambda added: kind != "jobs" or added[0] != "blocks", reversed(self.history))
+            candidates = [part for _, part in since_blocks if (f"{kind}_year", str(year)) in part.identity.options]
+        return next((part for part in candidates if is_whole(part)), None)
+
+    def year(self, kind: PartKind) -> int | None:
+        year = dict(self.parts[kind].identity.options).get(f"{kind}_year") if kind in self.parts else None
+        return int(year) if year else None
+
     def with_parts(self, added: Sequence[Added]) -> "SavedCounty":
         saved = self
         for kind, part in added:
@@ -86,8 +116,7 @@ class SavedCounty:
         return saved
 
     def _layer(self, blocks: Part, jobs: Part | None) -> "Dataset":
-        roads, outline = self.parts.get("roads"), self.parts["landmarks"]
-        return _layers.get((blocks, jobs, roads), lambda: _dataset(self.county, blocks, jobs, roads, outline))
+        return _layers.get((blocks, jobs), lambda: _dataset(self.county, blocks, jobs))
 
 
 def blocks_and_outline(
@@ -99,7 +128,7 @@ def blocks_and_outline(
     if outline.area < _LEAST_SHARE_OF_COUNTY * rough_outline(county).area:
         message = (
             f"The block file covers only a small part of {county.name}. "
-            f"Download the county again, or add the whole state's file by hand: {Addresses(county).blocks}"
+            f"Download the county again, or add the whole state's file by hand: {Urls(county).of('blocks')[0]}"
         )
         blocks = blocks.noting(Notice("blocks_incomplete", message))
     source = "County line traced from the US Census Bureau's 2020 blocks."
@@ -111,6 +140,9 @@ def jobs_part(county: County, columns: Mapping[str, Any], year: int | None, unpl
     """`unplaced` counts the county's jobs whose block is not in the block file."""
     source = f"Jobs in {year or 'an unstated year'}, from the Census Bureau's LODES: {origin}."
     jobs = Part.of(county.layer_name, source, columns, None, {"jobs_year": str(year)} if year else {})
+    if SECTORS[0] not in columns:
+        message = "The jobs were saved without their sectors, so customers, pupils and patients are not counted."
+        jobs = jobs.noting(Notice("job_sectors_missing", f"{message} Get the county again to add them."))
     if unplaced:
         message = (
             f"{unplaced:,.0f} of the county's jobs are in blocks that the block file lacks, and are left out. "
@@ -120,12 +152,25 @@ def jobs_part(county: County, columns: Mapping[str, Any], year: int | None, unpl
     return jobs
 
 
-def roads_source(origin: str) -> str:
-    return f"Roads from the Census Bureau's TIGER/Line: {origin}."
+def is_whole(part: Part) -> bool:
+    return all(notice.code not in _GAPS for notice in part.notices)
 
 
-def _dataset(county: County, blocks: Part, jobs: Part | None, roads: Part | None, outline: Part) -> "Dataset":
-    from dashboard.population.dataset import Count, Dataset, Roads
+def source_of(kind: PartKind, origin: str) -> str:
+    return f"{_SOURCES[kind]}: {origin}."
+
+
+def lack(county: County, kind: PartKind, cause: str = "") -> Notice:
+    mend = f"Get the county again to retry, or add this by hand: {' '.join(Urls(county).of(kind))}"
+    return Notice(f"{kind}_missing", f"{cause} {_WITHOUT[kind]} {mend}".strip())
+
+
+def some_missing(kind: PartKind) -> Notice:
+    return Notice(f"{kind}_missing", f"Some of the county's {kind} are missing. Get the county again to add them.")
+
+
+def _dataset(county: County, blocks: Part, jobs: Part | None) -> "Dataset":
+    from dashboard.population.dataset import Count, Dataset
     from dashboard.population.geometry import Areas
 
     ids, residents = blocks.columns["geoid"], blocks.columns["residents"]
@@ -136,7 +181,7 @@ def _dataset(county: County, blocks: Part, jobs: Part | None, roads: Part | None
     corners = (shapely.get_num_coordinates(blocks.shapes), shapely.get_coordinates(blocks.shapes))
     for values in (*corners, *columns.values()):
         digest.update(np.ascontiguousarray(values, "<f8").data)
-    no_jobs = Notice("jobs_missing", f"This layer has residents but no jobs. {_MEND} {Addresses(county).jobs()}")
+    notices = (*blocks.notices, *(jobs.notices if jobs else [lack(county, "jobs")]))
     return Dataset(
         identity=Identity(county.layer_name, digest.hexdigest(), jobs.identity.options if jobs else ()),
         title=county.title,
@@ -145,12 +190,7 @@ def _dataset(county: County, blocks: Part, jobs: Part | None, roads: Part | None
         start=_typical_home(blocks.shapes[own], residents[own]),
         source=f"{blocks.source} {jobs.source}" if jobs else blocks.source,
         caveat=_caveat(county, None if own.all() else residents[own].sum(), has_jobs=bool(jobs)),
-        boundaries=outline.shapes,
-        roads=roads
-        and Roads(
-            roads.shapes, tuple(roads.columns["name"].tolist()), np.isin(roads.columns["mtfcc"], ("S1100", "S1200"))
-        ),
-        notices=(*blocks.notices, *(jobs.notices if jobs else [no_jobs])),
+        notices=tuple(notice for notice in notices if notice.code not in _GAPS),
     )
 
 

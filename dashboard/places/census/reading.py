@@ -14,16 +14,26 @@ import shapely
 
 from dashboard.files.geometries import is_line, is_polygon, parse_crs
 from dashboard.files.numerals import as_text, matches, read_numbers
-from dashboard.files.questions import Reading, find
-from dashboard.files.sources import Entry, open_sources
+from dashboard.files.questions import ChoiceNeeded, Reading, find
+from dashboard.files.sources import Entry, Source, open_sources
 from dashboard.files.table import Table
 from dashboard.files.upload import Upload, suffix_of
-from dashboard.notices import Notice
+from dashboard.places.addresses import RANGE_FIELDS, ranges_part
 from dashboard.places.atlas import County, by_fips, rough_outline
-from dashboard.places.census.county import MARGIN_M, Added, SavedCounty, blocks_and_outline, jobs_part, roads_source
-from dashboard.places.census.urls import Addresses, file_name
+from dashboard.places.buildings import read_buildings
+from dashboard.places.census.county import (
+    MARGIN_M,
+    SECTORS,
+    Added,
+    SavedCounty,
+    blocks_and_outline,
+    jobs_part,
+    some_missing,
+    source_of,
+)
+from dashboard.places.census.urls import Urls, file_name
 from dashboard.places.place import Part, PartKind
-from dashboard.places.roads import roads_in
+from dashboard.places.roads import count_columns, roads_in, rows_in_degrees, text_of, traffic_in
 from dashboard.population.readers.geoids import read_geoids, require_unrounded
 from dashboard.progress import Progress
 from estimators import InputError
@@ -32,8 +42,9 @@ from estimators.layers import mend_polygons
 _SHORTEST_DEGREE_M = 110_500
 _STEPS_PER_DEGREE = 200
 _JOBS_FILE_NAME = re.compile(r"_wac_(\w{4})_(JT\d\d)_(\d{4})", re.IGNORECASE)
-_CENSUS_FILE_NAME = re.compile(r"tl_\d{4}_\d+_(tabblock20|roads)|[a-z]{2}_wac_S000_JT00_\d{4}")
-_SUFFIXES = (".shp", ".zip", ".gz", ".csv")
+_CENSUS_FILE_NAME = re.compile(r"tl_\d{4}_\d+_(tabblock20|roads|addrfeat)|[a-z]{2}_wac_S000_JT00_\d{4}")
+_SUFFIXES = (".shp", ".zip", ".gz", ".csv", ".json", ".geojson")
+_LEAST_SHARE_NEAR_BUILDINGS = 0.95
 _AS_PUBLISHED = "Use the file as the Census Bureau gives it."
 
 
@@ -43,22 +54,32 @@ class NothingHere(InputError):
 
 @dataclass(frozen=True)
 class CountyFile:
+    source: Source
     entry: Entry
-    name: str
     origin: str
     """The file, and how and when it was had."""
 
+    @property
+    def name(self) -> str:
+        return self.source.name
 
-def sort_files(files: Sequence[Path | Upload], progress: Progress) -> dict[PartKind, list[CountyFile]]:
+
+def open_files(files: Sequence[Path | Upload], progress: Progress, origin: str = "") -> list[CountyFile]:
     uploads = [upload for file in files for upload in ([file] if isinstance(file, Upload) else _uploads_at(file))]
-    found: dict[PartKind, list[CountyFile]] = {}
+    opened = []
     for source in open_sources(list(dict.fromkeys(uploads)), progress, public=True):
         # Only the Census Bureau's part of the name is kept, as a user may have added the name of a matter.
         official = _CENSUS_FILE_NAME.search(source.name)
-        origin = f"{official[0] if official else 'a file'}, supplied by the user {date.today().isoformat()}"
-        for entry in source.parts:
-            found.setdefault(_kind_of(entry, source.name), []).append(CountyFile(entry, source.name, origin))
-    for kind in ("blocks", "jobs"):
+        by_hand = f"{official[0] if official else 'a file'}, supplied by the user {date.today().isoformat()}"
+        opened += [CountyFile(source, entry, origin or by_hand) for entry in source.parts]
+    return opened
+
+
+def sort_files(files: Sequence[Path | Upload], progress: Progress) -> dict[PartKind, list[CountyFile]]:
+    found: dict[PartKind, list[CountyFile]] = {}
+    for file in open_files(files, progress):
+        found.setdefault(kind_of(file), []).append(file)
+    for kind in ("blocks", "jobs", "buildings"):
         if len(same := found.get(kind, [])) > 1:
             raise InputError(f"Give one file of {kind}, not several: {', '.join(file.name for file in same[:5])}.")
     return found
@@ -74,20 +95,30 @@ def _uploads_at(path: Path) -> list[Upload]:
     return [upload for each in inside for upload in Upload.at(each)]
 
 
-def _kind_of(entry: Entry, name: str) -> PartKind:
+def kind_of(file: CountyFile) -> PartKind:
+    entry = file.entry
+    # The inventory is too large to be opened as a table merely to see its columns.
+    if entry.form == "GeoJSON" and b'"occtype"' in entry.member.read(8192):
+        return "buildings"
     names = {column.lower() for column in entry.table.names} if entry.opener else set()
     shapes = entry.table.sample.shapes if entry.opener else None
-    if {"w_geocode", "c000"} <= names:
-        return "jobs"
-    if shapes is not None and is_polygon(shapes).any():
-        return "blocks"
-    if shapes is not None and is_line(shapes).any():
-        if {"fullname", "mtfcc"} <= names:
-            return "roads"
-        raise InputError(f"{name} lacks the FULLNAME or MTFCC column, so it is not a Census file of roads.")
+    has_lines = shapes is not None and is_line(shapes).any()
+    signs: dict[PartKind, Any] = {
+        "jobs": {"w_geocode", "c000"} <= names,
+        "buildings": "occtype" in names,
+        "traffic": names and count_columns(entry.table),
+        "addresses": has_lines and {"fullname", "lfromhn", "ltohn", "rfromhn", "rtohn"} <= names,
+        "roads": has_lines and {"fullname", "mtfcc"} <= names,
+        "blocks": shapes is not None and is_polygon(shapes).any(),
+    }
+    if kind := next((kind for kind, sign in signs.items() if sign), None):
+        return kind
+    if has_lines:
+        raise InputError(f"{file.name} lacks the FULLNAME or MTFCC column, so it is not a Census file of roads.")
     raise InputError(
-        f"{name} is not a Census file of blocks, roads or jobs. Blocks and roads are zipped shapefiles; "
-        "jobs are a LODES workplace (wac) table with the columns w_geocode and C000."
+        f"{file.name} is not a Census file, nor one of traffic or buildings. Blocks, roads and addresses are zipped "
+        "shapefiles; jobs are a LODES workplace (wac) table with the columns w_geocode and C000; traffic has a "
+        "column aadt, and buildings a column occtype."
     )
 
 
@@ -138,7 +169,8 @@ def read_jobs(file: CountyFile, county: County, blocks: Part) -> Part:
     named = _JOBS_FILE_NAME.search(name)
     if named and (named[1] + named[2]).upper() != "S000JT00":
         raise InputError(f"{name} counts only some jobs. Use the file with S000_JT00 in its name.")
-    ids, counts = _jobs_by_block(table, name, ["C000"])
+    sectors = [sector for sector in SECTORS if find(sector, table.names)]
+    ids, counts = _jobs_by_block(table, name, ["C000", *sectors])
     known = blocks.columns["geoid"]
     at = np.searchsorted(known, ids).clip(max=len(known) - 1)
     placed, own = known[at] == ids, np.strings.startswith(ids, county.fips)
@@ -147,29 +179,77 @@ def read_jobs(file: CountyFile, county: County, blocks: Part) -> Part:
     by_block = np.zeros((len(counts), len(known)))
     by_block[:, at[placed]] = counts[:, placed]
     columns = {"jobs": by_block[0]}
+    # Sectors that do not add up to the jobs would silently lose workers.
+    if sectors and (by_block >= 0).all() and np.array_equal(by_block[1:].sum(axis=0), by_block[0]):
+        columns |= dict.fromkeys(SECTORS, np.zeros(len(known))) | dict(zip(sectors, by_block[1:], strict=True))
     return jobs_part(county, columns, int(named[3]) if named else None, counts[0, own & ~placed].sum(), file.origin)
 
 
-def read_streets(files: Sequence[CountyFile], saved: SavedCounty) -> Part:
-    """The county's roads. Where they come in several files, these add to any that were saved without the rest."""
-    county, earlier = saved.county, saved.parts.get("roads")
-    pieces = [roads_in(file.entry.table, file.name, Reading()) for file in files]
-    roads = Part.joined(county.layer_name, "", pieces)
-    _require_in_county(roads, "road", files, saved)
-    source = roads_source("; ".join(file.origin for file in files))
-    if earlier and any(notice.code == "roads_missing" for notice in earlier.notices):
-        roads, source = Part.joined(county.layer_name, "", [earlier, roads]), f"{earlier.source} {source}"
-    roads, urls = replace(roads, source=source), Addresses(county).roads
-    if len(files) >= len(urls) or all(Path(file_name(url)).stem in source for url in urls):
-        return roads
-    return roads.noting(Notice("roads_missing", "Some of the county's roads are missing."))
+def read_lines(kind: PartKind, files: Sequence[CountyFile], saved: SavedCounty) -> list[Part]:
+    """Each file's roads or address ranges, with its origin for a source."""
+    pieces = []
+    for file in files:
+        table = file.entry.table
+        if kind == "roads":
+            piece = roads_in(table, Reading())
+        else:
+            written = {field: find(field, table.names) for field in RANGE_FIELDS}
+            rows = rows_in_degrees(table, list(written.values()), Reading(), is_line)
+            piece = ranges_part("", "", {field: text_of(rows, name) for field, name in written.items()}, rows.shapes)
+        _require_in_county(piece.shapes, "road" if kind == "roads" else "address", [file], saved)
+        pieces.append(replace(piece, source=file.origin))
+    return pieces
 
 
-def _require_in_county(part: Part, thing: str, files: Sequence[CountyFile], saved: SavedCounty) -> None:
+def assembled(kind: PartKind, pieces: Sequence[Part], saved: SavedCounty) -> Part:
+    """Where the roads or addresses come in several files, these add to any that were saved without the rest."""
+    urls, earlier = Urls(saved.county).of(kind), saved.parts.get(kind)
+    source = source_of(kind, "; ".join(piece.source for piece in pieces))
+    is_whole = len(pieces) >= len(urls)
+    if not is_whole and earlier and earlier.notices == (some_missing(kind),):
+        pieces, source = (
+            [earlier, *pieces],
+            earlier.source if source in earlier.source else f"{earlier.source} {source}",
+        )
+    part = Part.joined(pieces).named(saved.county.layer_name, source)
+    is_whole = is_whole or all(Path(file_name(url)).stem in source for url in urls)
+    return part if is_whole else part.noting(some_missing(kind))
+
+
+def read_counts(files: Sequence[CountyFile], saved: SavedCounty) -> Part:
+    reading = Reading()
+    try:
+        counts = traffic_in([file.entry for file in files], reading)
+    except ChoiceNeeded as doubt:
+        raise InputError(f"{doubt.question} Open {files[0].name} as your own file of traffic, and say.") from None
+    _require_in_county(counts.shapes, "count", files, saved)
+    return counts.noting(*reading.notices)
+
+
+def read_inventory(file: CountyFile, saved: SavedCounty) -> Part:
+    """A county's buildings are trusted to cover it, so that a fence with none is empty. An extract must not pass."""
+    county, part = saved.county, read_buildings(file.source.uploads, Reading())
+    squares = np.unique(np.floor(np.column_stack([part.columns["lon"], part.columns["lat"]]) * 100), axis=0) / 100
+    reach = shapely.STRtree(shapely.box(*squares.T, *(squares + 0.01).T))
+    if blocks := saved.parts.get("blocks"):
+        own = np.strings.startswith(blocks.columns["geoid"], county.fips)
+        residents, reached = blocks.columns["residents"][own], np.unique(reach.query(blocks.shapes[own])[0])
+        is_covered = residents[reached].sum() >= _LEAST_SHARE_NEAR_BUILDINGS * residents.sum()
+    else:
+        is_covered = (part.columns["county"] == int(county.fips)).mean() > 0.5
+    if not is_covered:
+        raise InputError(
+            f"{file.name} does not cover {county.title}. Give the county's whole inventory, with its blocks, or open "
+            "this as your own file of buildings."
+        )
+    return part.named(county.layer_name, source_of("buildings", file.origin))
+
+
+def _require_in_county(shapes: Any, thing: str, files: Sequence[CountyFile], saved: SavedCounty) -> None:
     """A neighbor's roads only touch the county line, which the blocks give exactly and the bundled outline roughly."""
     exact = "blocks" in saved.parts and not saved.parts["blocks"].notices
     outline = saved.parts["landmarks"].shapes[0] if exact else rough_outline(saved.county)
-    if not len(shapely.STRtree(part.shapes).query(outline, "contains_properly" if exact else "intersects")):
+    if not len(shapely.STRtree(shapes).query(outline, "contains_properly" if exact else "intersects")):
         names = " or ".join(file.name for file in files[:3])
         raise NothingHere(f"No {thing} in {names} lies in {saved.county.title}.")
 

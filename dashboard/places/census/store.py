@@ -11,7 +11,7 @@ import tempfile
 import threading
 import zipfile
 import zlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import asdict
 from functools import cached_property
@@ -26,9 +26,9 @@ from dashboard.identity import Identity
 from dashboard.memo import Memo
 from dashboard.notices import Notice
 from dashboard.places.atlas import County, by_fips
-from dashboard.places.census.county import Added, SavedCounty, blocks_and_outline, jobs_part, roads_source
-from dashboard.places.census.urls import Addresses, command, file_name
-from dashboard.places.place import Part
+from dashboard.places.census.county import Added, SavedCounty, blocks_and_outline, jobs_part, some_missing, source_of
+from dashboard.places.census.urls import Urls, command, file_name
+from dashboard.places.place import Part, PartKind
 from dashboard.resources import cache_folder
 from estimators import InputError
 
@@ -36,6 +36,8 @@ if TYPE_CHECKING:
     from dashboard.population.dataset import Dataset
 
 VERSION = 2
+# About 650 bytes a structure, and one structure to every three residents.
+_BUILDING_BYTES_A_RESIDENT = 220
 _DAMAGE = (OSError, EOFError, ValueError, LookupError, TypeError, RuntimeError, zipfile.BadZipFile, zlib.error)
 
 _opened: Memo[SavedCounty] = Memo(4)
@@ -95,6 +97,8 @@ def open_county(fips: str) -> "Dataset":
 
 
 def add(county: County, parts: Sequence[Added]) -> None:
+    if not parts:
+        return
     with _saving:
         before = saved_or_empty(county)
         history = before.with_parts(parts).history
@@ -120,15 +124,30 @@ def add(county: County, parts: Sequence[Added]) -> None:
             draft.replace(county_path(county))
 
 
+def download_size(county: County, kinds: Collection[PartKind]) -> str:
+    """How much these parts would download, in words. Asking a server would itself disclose the county."""
+    blocks = saved_or_empty(county).parts.get("blocks")
+    if "buildings" in kinds:
+        if blocks is None:
+            return f"Buildings take roughly {_BUILDING_BYTES_A_RESIDENT / 10:.0f} MB for each 100,000 residents."
+        own = blocks.columns["residents"][np.strings.startswith(blocks.columns["geoid"], county.fips)].sum()
+        megabytes = max(float(f"{own * _BUILDING_BYTES_A_RESIDENT / 1e6:.1g}"), 1)
+        return f"Judging by its population, its buildings take roughly {megabytes:,.0f} MB."
+    state_file = downloads_folder() / file_name(Urls(county).of("blocks")[0])
+    if blocks or state_file.is_file() or not {"blocks", "jobs"} & set(kinds):
+        return ""
+    return "Blocks come a whole state at a time: tens to hundreds of megabytes."
+
+
 def forget_county(county: County) -> None:
     """Delete a saved county and its downloads, and its state's unless another saved county shares them."""
     county_path(county).unlink(missing_ok=True)
-    addresses = Addresses(county)
-    patterns = [file_name(url) for url in addresses.roads]
+    urls = Urls(county)
+    patterns = [f"*_{county.fips}[_.]", *map(file_name, (*urls.of("roads"), *urls.of("addresses")))]
     if all(other.state != county.state for other in cached_counties()):
-        patterns += [file_name(addresses.blocks), f"{county.postal.lower()}_wac_*"]
+        patterns += [file_name(urls.of("blocks")[0]), f"{county.postal.lower()}_wac_"]
     for pattern in patterns:
-        for path in downloads_folder().glob(pattern):
+        for path in downloads_folder().glob(f"{pattern}*"):
             path.unlink(missing_ok=True)
 
 
@@ -186,16 +205,36 @@ def _read_version_1(county: County, about: dict[str, Any], archive: zipfile.ZipF
         history.append(("jobs", jobs_part(county, {"jobs": table["jobs"]}, **about["jobs"])))
     if about["roads"]:
         table = _unpack(packed := archive.read("roads.parquet"))
-        # This version kept only whether a road is a main one. TIGER names an interstate "I- 95".
-        main = np.where(np.strings.startswith(table["name"], "I-"), "S1100", "S1200")
-        columns = {"name": table["name"], "mtfcc": np.where(table["major"], main, "")}
-        lacks = [("road_classes_missing", "The roads were saved without their classes, so ramps and paths count too.")]
-        if not about["roads"]["complete"]:
-            lacks.append(("roads_missing", "Some of the county's roads are missing."))
-        source = roads_source(about["roads"]["origin"])
-        roads = Part.of(county.layer_name, source, columns, _unpack_shapes(packed))
-        history.append(("roads", roads.noting(*(Notice(*lack) for lack in lacks))))
+        source = source_of("roads", about["roads"]["origin"])
+        roads = _roads_of_version_1(county, source, table["name"], table["major"], _unpack_shapes(packed))
+        history.append(("roads", roads if about["roads"]["complete"] else roads.noting(some_missing("roads"))))
     return history
+
+
+def as_in_version_1(county: County, kind: PartKind, part: Part) -> Part:
+    """Jobs or roads with only what version 1 kept, so that a case saved on those reopens on a new download."""
+    if kind == "jobs":
+        return Part.of(
+            county.layer_name, part.source, {"jobs": part.columns["jobs"]}, None, dict(part.identity.options)
+        )
+    if kind != "roads":
+        return part
+    names, major = part.columns["name"], np.isin(part.columns["mtfcc"], ("S1100", "S1200"))
+    first: dict[tuple[bytes, str], int] = {}
+    for index, row in enumerate(zip(shapely.to_wkb(part.shapes), names.tolist(), strict=True)):
+        first.setdefault(row, index)
+    kept = list(first.values())
+    return _roads_of_version_1(county, part.source, names[kept], major[kept], part.shapes[kept])
+
+
+def _roads_of_version_1(county: County, source: str, names: Any, major: Any, lines: Any) -> Part:
+    """It kept only whether a road is a main one. TIGER names an interstate "I- 95"."""
+    mtfcc = np.where(major, np.where(np.strings.startswith(names, "I-"), "S1100", "S1200"), "")
+    message = (
+        "The roads were saved without their classes, so ramps and paths count too. Get the county again to add them."
+    )
+    roads = Part.of(county.layer_name, source, {"name": names, "mtfcc": mtfcc}, lines)
+    return roads.noting(Notice("road_classes_missing", message))
 
 
 def _pack(part: Part) -> bytes:

@@ -22,6 +22,8 @@ _GEOID = [
     re.compile(r"(?:census)?(?:block|blockgroup|bg|tract|county)?(?:fips(?:code)?|id)\d*|tabblk20\d\d|block|tract"),
 ]
 
+LATEST_YEAR = 2026
+"""A later year is a forecast's. It is not today's date, since a file must read the same on any day."""
 TIME_COLUMNS = {"time", "timestamp", "datetime", "hour", "hourofday", "timeofday", "period", "timeslice", "slice"}
 DATE_COLUMNS = {"date", "day", "weekday", "dayofweek", "week", "month", "year"}
 TIME_WORDS = _vocabulary(
@@ -115,7 +117,7 @@ def noun_of(name: str) -> str | None:
     >>> [noun_of(name) for name in ("POP20", "jobs_2021", "day_pop", "P1_001N", "pop_density", "pop_65", "ZIP")]
     ['residents', 'jobs', 'people', 'residents', None, None, None]
     """
-    if _CENSUS_TOTALS.fullmatch(squeezed(name)):
+    if is_census_total(name):
         return "residents"
     if squeezed(name) in ("c000", "s000"):
         return "jobs"
@@ -152,6 +154,15 @@ def year_of(name: str) -> int | None:
         if word in ("90", "00", "10", "20"):
             return 1990 if word == "90" else 2000 + int(word)
     return None
+
+
+def is_table_code(name: str) -> bool:
+    """Whether a name is a line of a Census or NHGIS table, such as B09001_001E or ALT0E001."""
+    return bool(re.fullmatch(r"[A-Z][A-Z\d]{2}(?:[A-Z\d]?E)?\d{3}|[A-Z]{1,2}\d{1,5}[A-Z]?_\d{3,4}[ENC]", name))
+
+
+def is_census_total(name: str) -> bool:
+    return bool(_CENSUS_TOTALS.fullmatch(squeezed(name)))
 
 
 def could_be_count(name: str) -> bool:

@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from itertools import islice
+from itertools import accumulate, islice, zip_longest
 from typing import Any, NamedTuple
 
 import pyarrow as pa
@@ -61,11 +61,11 @@ def find_cells(text: str, is_header: Callable[[list[str]], bool], most_rows: int
     return None
 
 
-def read_delimited(data: bytes, progress: Progress) -> Table:
+def read_delimited(data: bytes, progress: Progress, *, as_released: bool = False) -> Table:
     data = as_utf8(data).rstrip(b"\r\n\x1a\0")
     lines = max(data.count(b"\n"), data.count(b"\r") if b"\n" not in data else 0) + 1
     caps.require_at_most(lines, caps.ROWS, "rows")
-    separator, top, header = max((_try(data, separator) for separator in _SEPARATORS), key=_fit)
+    separator, top, header = max((_try(data, separator, as_released) for separator in _SEPARATORS), key=_fit)
     caps.require_at_most(max(map(len, top), default=0), caps.COLUMNS, "columns")
     width = len(header.names)
 
@@ -86,10 +86,10 @@ def _rows(data: bytes, separator: str, *, strict: bool = False) -> Any:
     return csv.reader(text, delimiter=separator, skipinitialspace=True, strict=strict)
 
 
-def _try(data: bytes, separator: str) -> tuple[str, list[list[str]], Header]:
+def _try(data: bytes, separator: str, as_released: bool) -> tuple[str, list[list[str]], Header]:
     top = list(islice(_rows(data[: 1 << 23], separator), SAMPLE_ROWS))
     # The wrong separator can cut a row into thousands of pieces, which is no reason to refuse the file.
-    return separator, top, find_header([row[: caps.COLUMNS] for row in top])
+    return separator, top, find_header([row[: caps.COLUMNS] for row in top], as_released)
 
 
 def _fit(attempt: tuple[str, list[list[str]], Header]) -> tuple[bool, bool, float]:
@@ -147,7 +147,7 @@ def _checked_rows(data: bytes, separator: str, header: Header) -> Iterator[list[
         raise InputError(f"Row {number + 1:,} has a quotation mark that is not closed. Close or remove it.") from None
 
 
-def find_header(rows: Sequence[Sequence[str]]) -> Header:
+def find_header(rows: Sequence[Sequence[str]], as_released: bool) -> Header:
     filled = [sum(bool(cell.strip()) for cell in row) for row in rows]
     usual = Counter(count for count in filled if count).most_common(1)[0][0] if any(filled) else 0
     width = max((len(row) for row in rows), default=0)
@@ -155,12 +155,39 @@ def find_header(rows: Sequence[Sequence[str]]) -> Header:
     full = [i for i, count in enumerate(filled[:_DEEPEST_TITLE]) if count and count >= usual * 0.6]
     for i in full:
         if _names_a_location(rows[i]):
-            return _header_at(rows, i, recognised=True)
+            two_rows = None if as_released else _two_rows(rows, i)
+            return two_rows or _header_at(rows, i, recognised=True)
     first_data = next((i for i in full if _has_number(rows[i])), full[0] + 1 if full else 0)
     if above := [i for i in full if i < first_data]:
         return _header_at(rows, max(reversed(above), key=lambda i: filled[i]), recognised=False)
     # The first row is data, and may hold a person's name, so it must not lend the columns theirs.
     return Header(unique_names([""] * width), {}, first_data, recognised=False)
+
+
+def _two_rows(rows: Sequence[Sequence[str]], near: int) -> Header | None:
+    """Names under merged headings, such as Day and Night under Population."""
+    for lower in (near, near + 1):
+        if 0 < lower < len(rows) and _names_both_axes(rows[lower]) and not _names_both_axes(rows[lower - 1]):
+            pairs = [
+                (over.strip(), under.strip()) for over, under in zip_longest(*rows[lower - 1 : lower + 1], fillvalue="")
+            ]
+            fills_a_gap = any(over and not under for over, under in pairs) and sum(bool(over) for over, _ in pairs) > 1
+            if lower > near or (fills_a_gap and not _has_number(rows[lower - 1])):
+                axes = {name for names in column_names.axis_columns(rows[lower]) for name in map(str.strip, names)}
+                spread = accumulate((over for over, _ in pairs), lambda before, over: over or before)
+                names = [
+                    f"{heading} {under}"
+                    if under not in axes and column_names.noun_of(f"{heading} {under}")
+                    else under or over
+                    for heading, (over, under) in zip(spread, pairs, strict=True)
+                ]
+                return Header(unique_names(names), {}, lower + 1, recognised=True)
+    return None
+
+
+def _names_both_axes(row: Sequence[str]) -> bool:
+    latitudes, longitudes = column_names.axis_columns(cell for cell in row if len(cell) < 60)
+    return bool(latitudes and longitudes) and set(latitudes) != set(longitudes)
 
 
 def _header_at(rows: Sequence[Sequence[str]], at: int, *, recognised: bool) -> Header:
@@ -178,10 +205,7 @@ def _header_at(rows: Sequence[Sequence[str]], at: int, *, recognised: bool) -> H
 
 def _names_a_location(row: Sequence[str]) -> bool:
     cells = [cell for cell in row if len(cell) < 60]
-    latitudes, longitudes = column_names.axis_columns(cells)
-    if latitudes and longitudes and set(latitudes) != set(longitudes):
-        return True
-    return (
+    return _names_both_axes(row) or (
         len(row) > 1
         and not _has_number(row[:2])
         and bool(column_names.geoid_columns(cells) or column_names.shape_columns(cells))

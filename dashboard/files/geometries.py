@@ -51,7 +51,8 @@ def settle_crs(declared: Any, x: Floats, y: Floats, reading: Reading) -> CRS:
     own = None if declared is None else parse_crs(declared)
     like_degrees = bool(np.median(np.abs(x)) <= 360 and np.median(np.abs(y)) <= 180)
     crs = own or (CRS.from_epsg(4326) if like_degrees else None)
-    if given := reading.options.get("crs"):
+    chosen = None
+    if given := reading.given("crs"):
         if (chosen := parse_crs(given)) is None:
             raise ChoiceNeeded("crs", f"{given[:60]} is not a known coordinate system. {_WHICH}")
         if crs is None or not chosen.equals(crs, ignore_axis_order=True):
@@ -64,7 +65,30 @@ def settle_crs(declared: Any, x: Floats, y: Floats, reading: Reading) -> CRS:
         raise ChoiceNeeded("crs", f"The coordinates are meant to be degrees, but are too large for that. {_WHICH}")
     if crs.is_projected and like_degrees and own is not None and not given and np.ptp(x) < 10 and np.ptp(y) < 10:
         raise ChoiceNeeded("crs", f"The file names a map projection, but its coordinates look like degrees. {_WHICH}")
+    middle = (float(np.median(x)), float(np.median(y)))[:: -1 if reading.options.get("axes") == "swapped" else 1]
+    if crs.is_projected and not reading.as_released and _is_outside_its_area(crs, *middle):
+        fault = (
+            f"The file lies outside the area for which its coordinate system, {crs.name[:80]}, is meant. "
+            "Feet and meters, or two zones, may have been confused."
+        )
+        if not given:
+            raise ChoiceNeeded("crs", f"{fault} {_WHICH}")
+        reading.needed["crs"] = chosen.to_string() if chosen else given
+        reading.note("outside_crs", fault)
     return crs
+
+
+def _is_outside_its_area(crs: CRS, x: float, y: float) -> bool:
+    # An Esri .prj carries no area, so the registry's entry for it is asked.
+    area = crs.area_of_use or ((code := crs.to_authority()) and CRS.from_authority(*code).area_of_use)
+    if not area:
+        return False
+    lon, lat = Transformer.from_crs(crs, 4326, always_xy=True).transform(x, y)
+    width = (area.east - area.west) % 360 or 360
+    # One UTM zone is often stretched over a whole state or country.
+    margin = 4.0 if crs.utm_zone else 1.0
+    across = (lon - area.west + margin) % 360
+    return not (area.south - margin <= lat <= area.north + margin and across <= width + 2 * margin)
 
 
 def converter(declared: Any, x: Floats, y: Floats, reading: Reading, *, expect_crs: bool) -> ToDegrees:

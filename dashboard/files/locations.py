@@ -1,7 +1,7 @@
 """Where each row is: from the file's shapes, a pair of columns, or one column that holds both."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,12 +12,16 @@ from dashboard.files import column_names
 from dashboard.files.geometries import converter_for, in_degrees
 from dashboard.files.numerals import Numbers, as_text, is_numeric, looks_numeric, matches, read_numbers
 from dashboard.files.questions import Reading
-from dashboard.files.table import Rows, Table
+from dashboard.files.table import Rows, Table, shapes_of_wkb
 from estimators import InputError
 from estimators.arrays import Floats
 
-_WKT = r"(?i)^(SRID=\d+;)?(MULTI)?(POINT|POLYGON)\s*Z?\s*\("
+_WKT = r"(?i)^(SRID=\d+;)?(MULTI)?(POINT|POLYGON|LINESTRING)\s*Z?\s*\("
 _PAIR = r"(?P<lat>[-+]?\d+\.\d+)\s*[,; ]\s*(?P<lon>[-+]?\d+\.\d+)[\])]?$"
+_WKB = r"^01(0[1346])0000[02]0[0-9A-Fa-f]{32,}$"
+_H3 = r"^8[0-9a-f]{13}f$"
+_WHOLE_POSITION = rf"(?:{_WKT})|{_WKB}|{_H3}|(?:^|[(\[])\s*[-+]?\d+\.\d{{3,}}\s*[,; ]\s*[-+]?\d+\.\d{{3,}}[\])]?$"
+_AMERICAN = re.compile(r"geoid|fips|tract|^zip|zcta|intpt|precinct")
 _PART = r"(\d+(?:[.,]\d+)?)"
 _ANGLE = re.compile(
     rf"([NSEW-]?)\s*{_PART}(?:[°º˚d:\s]+{_PART})?(?:['′’:\s]+{_PART})?[°º˚'′’\"″”\s]*([NSEW]?)", re.IGNORECASE
@@ -68,22 +72,36 @@ def sample_shapes(table: Table) -> Any:
     return next((locate(table.sample, [name]).shapes for name in _text_shapes(table)), None)
 
 
+def position_columns(table: Table) -> list[str]:
+    """The columns, whatever their names, in which most cells are a whole position or shape."""
+    return [name for name, column in table.sample.columns.items() if _mostly(column, _WHOLE_POSITION)]
+
+
 def location_columns(table: Table, reading: Reading) -> list[str]:
     """No column for a format with shapes, one that holds whole positions, or latitude and longitude."""
     if table.sample.shapes is not None:
         return []
     latitudes, longitudes = column_names.axis_columns(table.names)
     told = reading.options.keys() & {"lat-column", "lon-column"}
-    if (whole := _text_shapes(table)) and not told:
+    named = _text_shapes(table)
+    if named and latitudes and longitudes:
         shapes = sample_shapes(table)
-        if not (latitudes and longitudes) or (shapes is not None and (shapely.area(shapes) > 0).any()):
-            return whole[:1]
+        named = named if shapes is not None and (shapely.area(shapes) > 0).any() else []
+    if not told and (named or not (latitudes and longitudes) or "position-column" in reading.options):
+        whole = list(dict.fromkeys([*named, *position_columns(table)]))
+        cells = [name for name in whole if _mostly(table.sample.columns[name], _H3)]
+        question = "Which column holds the positions?"
+        if cells and cells == whole:
+            question = f"The column {cells[0]} seems to hold H3 cell indexes. Name it to read each as its hexagon."
+        if whole:
+            guess = named[0] if named else _only([name for name in whole if name not in cells])
+            return [reading.settle("position-column", question, whole, guess)]
     numeric = [name for name, column in table.sample.columns.items() if looks_numeric(column)]
     offered = list(dict.fromkeys([*latitudes, *longitudes, *numeric]))
     if len(offered) < 2:
         raise InputError(
-            "The file has no shapes, and no columns of latitude and longitude. Street addresses alone cannot be "
-            "placed: export the file with coordinates, in columns named lat and lon."
+            "The file has no shapes, and no columns of latitude and longitude. "
+            "Export it with coordinates, in columns named lat and lon."
         )
     lat = reading.settle("lat-column", "Which column holds the latitude (or y)?", offered, _only(latitudes))
     offered.remove(lat)
@@ -98,16 +116,64 @@ def locate(rows: Rows, columns: list[str]) -> Located:
         y, x = (_coordinates(rows.columns[name]) for name in columns)
         return Located(x=x.values, y=y.values, decimal=y.decimal or x.decimal)
     text = as_text(rows.columns[columns[0]])
-    if (is_wkt := matches(text, _WKT)).any():
-        wkt = pc.replace_substring_regex(text, r"(?i)^SRID=\d+;", "").to_numpy(zero_copy_only=False)
-        return Located(shapely.from_wkt(np.where(is_wkt, wkt, None), on_invalid="fix"), decimal=".")
+    for pattern, read in ((_WKT, _from_wkt), (_WKB, shapes_of_wkb), (_H3, _hexagons)):
+        if (found := matches(text, pattern)).any():
+            cells = pc.replace_substring_regex(text, r"(?i)^SRID=\d+;", "").to_numpy(zero_copy_only=False)
+            return Located(read(np.where(found, cells, None)), decimal=".")
     pairs = pc.extract_regex(text, _PAIR)
     y, x = (read_numbers(pc.struct_field(pairs, axis)) for axis in ("lat", "lon"))
     return Located(x=x.values, y=y.values, decimal=".")
 
 
+def with_signs(located: Located, columns: list[str], table: Table, reading: Reading) -> Located:
+    """Put back the decimal point or the minus sign that a table leaves to its headings."""
+    if len(columns) != 2 or located.x is None or located.y is None or reading.as_released:
+        return located
+    known = np.isfinite(located.x + located.y) & (located.x != 0)
+    if not known.any():
+        return located
+    x, y = located.x, located.y
+    lat_said, lon_said = (column_names.words(name) for name in columns)
+    implied = re.search(r"^intpt|(?<=e)[5-7]$", "".join(lon_said))
+    if implied and np.median(np.abs(x[known])) > 360 and "crs" not in reading.options:
+        places = int(implied[0]) if implied[0].isdigit() else 6
+        x, y = x / 10**places, y / 10**places
+        reading.note("implied_decimals", f"The coordinates were read as degrees with {places} decimals left unmarked.")
+    if np.median(np.abs(x[known])) > 180:
+        return replace(located, x=x, y=y)
+    if {"s", "south"} & set(lat_said) and (y[known] >= 0).all():
+        y = -y
+        reading.note("unsigned_degrees", f"{columns[0]} has no minus signs. It was read as degrees south.")
+    if (x[known] > 0).all():
+        # The United States' mirror image is in Asia.
+        mirrored = 64 < np.median(x[known]) < 170 and 17 < np.median(y[known]) < 72
+        is_american = any(_AMERICAN.search(column_names.squeezed(name)) for name in table.names)
+        guess = "west" if {"w", "west"} & set(lon_said) else None if mirrored and is_american else "east"
+        question = "The longitudes have no minus signs. Are they east, or west as in the Americas?"
+        if reading.settle("longitudes", question, ("east", "west"), guess) == "west":
+            x = -x
+            reading.note("unsigned_degrees", f"{columns[1]} has no minus signs. It was read as degrees west.")
+    return replace(located, x=x, y=y)
+
+
+def _from_wkt(cells: Any) -> Any:
+    return shapely.from_wkt(cells, on_invalid="fix")
+
+
+def _hexagons(cells: Any) -> Any:
+    import h3
+
+    outlines = (h3.cell_to_boundary(cell) if cell and h3.is_valid_cell(cell) else None for cell in cells)
+    return np.fromiter((outline and shapely.Polygon(np.fliplr(outline)) for outline in outlines), object, len(cells))
+
+
 def _only(found: list[str]) -> str | None:
     return found[0] if len(found) == 1 else None
+
+
+def _mostly(column: Any, pattern: str) -> bool:
+    text = as_text(column)
+    return bool(matches(text, pattern).sum() > matches(text, r"\S").sum() / 2)
 
 
 def _text_shapes(table: Table) -> list[str]:

@@ -34,20 +34,42 @@ class ChoiceNeeded(InputError):
         super().__init__(f"{question} Answer with --{option}{listed}.")
 
 
+class UnusedAnswer(InputError):
+    """An answer to a question that the file does not raise."""
+
+    def __init__(self, option: str) -> None:
+        self.option = option
+        super().__init__(f"--{option} has no effect on this file, which raises no such question. Leave it out.")
+
+
 class Reading:
     """One attempt to read a file: the user's answers go in, and what was settled and noticed comes out."""
 
-    def __init__(self, options: Answers | None = None, progress: Progress = no_progress) -> None:
+    def __init__(
+        self, options: Answers | None = None, progress: Progress = no_progress, *, as_released: bool = False
+    ) -> None:
         self.options = {option: answer for option, answer in (options or {}).items() if answer}
         self.progress = progress
+        self.as_released = as_released
+        """Guess as release 1 did, without the checks added since, so that its cases keep their figures."""
+        self._used: set[str] = set()
         self.needed: dict[str, str] = {}
         """The answers without which the file would be read differently."""
         self.choices: dict[str, Question] = {}
         self.notices: list[Notice] = []
 
+    def given(self, option: str) -> str | None:
+        """The user's answer, for a caller that acts on it."""
+        self._used.add(option)
+        return self.options.get(option)
+
+    def require_all_used(self) -> None:
+        for option in sorted(self.options.keys() - self._used):
+            raise UnusedAnswer(option)
+
     def settle(self, option: str, question: str, choices: Sequence[str], guess: str | None) -> str:
         """The user's answer, or else the guess. With neither, ask."""
-        given = self.options.get(option)
+        given = self.given(option)
         answer = guess if given is None else find(given, choices)
         if answer is None:
             wrong = "" if given is None else f"{given[:60]} is not among the choices. "

@@ -5,11 +5,12 @@ import io
 import re
 import zipfile
 from collections.abc import Sequence
+from itertools import chain
 from typing import Any
 
 from python_calamine import CalamineWorkbook
 
-from dashboard.files import caps
+from dashboard.files import caps, column_names
 from dashboard.files.delimited import find_header
 from dashboard.files.table import SAMPLE_ROWS, Rows, Table, cell_text, column_of
 from dashboard.files.upload import ZIP
@@ -36,16 +37,26 @@ def _sheet(data: bytes, name: str) -> Any:
     return CalamineWorkbook.from_filelike(io.BytesIO(data)).get_sheet_by_name(name)
 
 
-def read_sheet(data: bytes, name: str) -> Table:
-    cells = _sheet(data, name).to_python(skip_empty_area=False)
-    header = find_header([[cell_text(cell) for cell in row] for row in cells[:SAMPLE_ROWS]])
+def read_sheet(data: bytes, name: str, *, as_released: bool = False) -> Table:
+    sheet = _sheet(data, name)
+    cells = sheet.to_python(skip_empty_area=False)
+    header = find_header([[cell_text(cell) for cell in row] for row in cells[:SAMPLE_ROWS]], as_released)
+    places = {*chain(*column_names.axis_columns(header.names)), *column_names.shape_columns(header.names)}
+    places.update(column_names.geoid_columns(header.names))
+    merged = False
+    # A place that is merged down holds for each of its rows. A count that is merged down must not be repeated.
+    for (top, left), (bottom, _) in () if as_released else sheet.merged_cell_ranges or ():
+        if header.data_from <= top < bottom and left < len(header.names) and header.names[left] in places:
+            for row in cells[top + 1 : bottom + 1]:
+                row[left], merged = cells[top][left], True
     body = cells[header.data_from :]
 
     def load(wanted: Sequence[str], stop: int | None = None) -> Rows:
-        places = {column: header.names.index(column) for column in wanted}
-        return Rows({column: column_of([row[place] for row in body[:stop]]) for column, place in places.items()})
+        at = {column: header.names.index(column) for column in wanted}
+        return Rows({column: column_of([row[place] for row in body[:stop]]) for column, place in at.items()})
 
-    return Table(load(header.names, SAMPLE_ROWS), load, first_row=header.data_from + 1, labels=header.labels)
+    sample = load(header.names, SAMPLE_ROWS)
+    return Table(sample, load, first_row=header.data_from + 1, labels=header.labels, merged_cells=merged)
 
 
 def _check_size(data: bytes) -> None:

@@ -13,6 +13,7 @@ import shapely
 from dashboard.files import caps
 from dashboard.progress import Progress
 from estimators import InputError
+from estimators.arrays import Flags, Ints
 
 SAMPLE_ROWS = 500
 _BATCH_ROWS = 32_768
@@ -24,6 +25,13 @@ class Rows:
     """Arrow arrays."""
     shapes: Any = None
     """Shapely geometries, in a format that has them."""
+    positions: Ints | None = None
+    """Where each row stands in the table, if some were left out."""
+
+    def keep(self, wanted: Flags) -> "Rows":
+        columns = {name: column.filter(wanted) for name, column in self.columns.items()}
+        positions = np.flatnonzero(wanted) if self.positions is None else self.positions[wanted]
+        return Rows(columns, None if self.shapes is None else self.shapes[wanted], positions)
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +50,22 @@ class Table:
     batches: Callable[[Sequence[str]], Iterator[Rows]] | None = None
     links: int = 0
     """How many links to other files were not followed."""
+    cut_short: str = ""
+    """How the file shows that a server sent only some of the rows."""
+    merged_cells: bool = False
+    """Whether a sheet gives one place for several rows, which shows that they are its parts."""
+
+    def row_number(self, rows: Rows, index: int) -> int:
+        return self.first_row + (index if rows.positions is None else int(rows.positions[index]))
+
+    def beside(self, rows: Rows, names: Sequence[str]) -> dict[str, Any]:
+        """More columns, for rows that are already loaded."""
+        lacking = [name for name in names if name not in rows.columns]
+        more = self.load(lacking).columns if lacking else {}
+        more = {
+            name: column if rows.positions is None else column.take(rows.positions) for name, column in more.items()
+        }
+        return {name: more[name] if name in more else rows.columns[name] for name in names}
 
     def scan(self, names: Sequence[str]) -> Iterator[Rows]:
         """What `load` gives, a batch at a time, so that a caller can keep part of a very large file."""

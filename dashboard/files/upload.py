@@ -61,15 +61,17 @@ class Upload:
 
     @classmethod
     def at(cls, path: Path) -> "list[Upload]":
-        """The file at a path, with the other parts if it is a shapefile, or the files in a folder."""
+        """The file at a path, with its other parts if it is a shapefile or a raster, or the files in a folder."""
         if path.is_dir():
-            return [cls(file.name, file) for file in sorted(path.iterdir()) if file.is_file()]
+            files = [cls(file.name, file) for file in sorted(path.iterdir()) if file.is_file()]
+            return [cls(path.name, _zipped(files, path.name))] if path.suffix.lower() == ".gdb" else files
         if not path.is_file():
             raise InputError(f"There is no file at {path}. Check the path.")
         if path.suffix.lower() in SHAPEFILE_PARTS:
             parts = [file for file in sorted(path.parent.iterdir()) if file.stem.lower() == path.stem.lower()]
             return [cls(file.name, file) for file in parts if file.suffix.lower() in SHAPEFILE_PARTS]
-        return [cls(path.name, path)]
+        files_here = [path, *map(path.with_name, sidecar_names(path.name))]
+        return [cls(file.name, file) for file in files_here if file.is_file()]
 
     @property
     def size(self) -> int:
@@ -87,6 +89,26 @@ class Upload:
             return hashlib.sha256(self.content).hexdigest()
         assert self.on_disk
         return self.on_disk.sha256()
+
+
+def _zipped(files: list[Upload], name: str) -> bytes:
+    """A geodatabase's tables as one file, which is the same on any day and any system."""
+    tables = [file for file in files if suffix_of(file.name).startswith(".gdbtabl")]
+    caps.require_bytes(sum(file.size for file in tables), caps.FILE_BYTES, name)
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        for file in tables:
+            entry = zipfile.ZipInfo(file.name)
+            entry.create_system = 0
+            with file.open() as stream:
+                archive.writestr(entry, stream.read())
+    return packed.getvalue()
+
+
+def sidecar_names(name: str) -> list[str]:
+    """The files beside a raster that can hold its nodata value and its coordinate system."""
+    own_system = [f"{name[:-4]}.prj"] if suffix_of(name) == ".asc" else []
+    return [f"{name}.aux.xml", *own_system] if suffix_of(name) in (".tif", ".tiff", ".asc") else []
 
 
 def suffix_of(name: str) -> str:

@@ -1,5 +1,6 @@
 """What a population file becomes: locations, counts and provenance, and nothing else from the file."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -24,6 +25,8 @@ class Count:
     noun: str
     """What it counts, in the plural, to finish "about 340 ...": residents, jobs, addresses, people."""
     total: float
+    column: str = ""
+    """For a time slice, the column that it is a slice of."""
 
 
 @dataclass(frozen=True)
@@ -66,6 +69,10 @@ class Dataset:
     """What was assumed or left out while reading."""
     choices: tuple[Question, ...] = ()
     """What could have been read another way."""
+    geocoded: bool = False
+    """Whether the positions came from a place's addresses, and so depend on them."""
+    as_released: bool = False
+    """Whether it was read as release 1 read it, where that is not how it would be read today."""
     memo: Memo[Any] = field(default_factory=lambda: Memo(64), repr=False)
     """Results derived from this data. They live and die with it, so an upload leaves nothing behind."""
     _layers: Memo[Layer] = field(default_factory=lambda: Memo(LAYER_CACHE_BYTES, bytes_in), repr=False)
@@ -77,12 +84,14 @@ class Dataset:
         return self.geometry.typical_unit_m2, self.geometry.coverage_m2
 
     def realisation(self, name: str | None) -> str:
-        """The realisation of that name in any letter case, or the default for None."""
+        """The realisation of that name in any letter case, a sliced column's first slice, or the default for None."""
         if name is None:
             return next(iter(self.realisations))
-        for known in sorted(self.realisations, key=lambda known: known != name):
-            if known.casefold() == name.casefold():
-                return known
+        spellings = {name.casefold(), re.sub(r"\s*\+\s*", "+", name.casefold())}
+        named = [known for known in self.realisations if known.casefold() in spellings]
+        sliced = [known for known, count in self.realisations.items() if count.column.casefold() in spellings - {""}]
+        if named or sliced:
+            return name if name in named else (named or sliced)[0]
         raise InputError(f"The layer has no count named {name}. It has: {', '.join(self.realisations)}.")
 
     def box(self, smooth_m: float, near: Reach | None) -> Box | None:

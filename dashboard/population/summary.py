@@ -30,7 +30,9 @@ def summarise(dataset: Dataset, realisation: str | None = None, units: Units = "
         "units": geometry.units,
         "total": count.total,
         "count": name,
-        "realisations": [{"name": known, **asdict(each)} for known, each in dataset.realisations.items()],
+        "realisations": [
+            {"name": known, "noun": each.noun, "total": each.total} for known, each in dataset.realisations.items()
+        ],
         "groups": dict(dataset.groups),
         "typical_unit_m2": typical_m2,
         "coverage_m2": coverage_m2,

@@ -1,27 +1,24 @@
-"""`geofence-audit layer`, and finding a saved case's layer again."""
+"""`geofence-audit layer`."""
 
 import argparse
 import hashlib
 import json
 
 import pytest
-from dashboard.cli.layer_options import add_layer_options, open_layer, reopen_layer
 
 from dashboard.cli import main
-from dashboard.identity import Identity
+from dashboard.cli.data_options import add_layer_options, open_data
 from dashboard.population.readers import read_dataset
 from estimators import InputError
 from tests.population.samples import (
     GEOIDS,
     PEOPLE,
-    TOTAL,
     block,
     blocks,
     ground_m2,
     parquet,
     read,
     text,
-    totals,
     written,
 )
 
@@ -29,7 +26,7 @@ from tests.population.samples import (
 def opened(path, *flags):
     parser = argparse.ArgumentParser()
     add_layer_options(parser)
-    return open_layer(str(path), parser.parse_args(list(map(str, flags))))
+    return open_data(str(path), parser.parse_args(list(map(str, flags)))).dataset
 
 
 @pytest.fixture
@@ -69,24 +66,6 @@ def test_a_path_a_folder_and_an_upload_have_one_identity(tmp_path, suffix):
 def test_only_answers_that_change_the_reading_change_the_identity(path):
     assert opened(path, "--count", "jobs", "--crs", "4326", "--axes", "as-written").identity == opened(path).identity
     assert opened(path, "--count", "value").identity.options == (("count", "value"),)
-
-
-def test_a_case_finds_its_layer_and_table_with_the_same_answers(path, tmp_path):
-    (table := tmp_path / "table.csv").write_text(f"key;visits\n{GEOIDS[0]};1.200\n", encoding="utf-8")
-    saved = opened(path, "--join", table, "--count", "visits", "--decimal", "comma")
-    again = reopen_layer(saved.identity, None, tmp_path)
-    assert again.identity == saved.identity and totals(again) == {"visits": 1200, "pop": TOTAL, "jobs": 10}
-    renamed = reopen_layer(saved.identity, str(path.rename(tmp_path / "renamed.gpkg")), tmp_path / "elsewhere")
-    assert (renamed.identity.sha256, renamed.identity.options) == (saved.identity.sha256, saved.identity.options)
-    with pytest.raises(InputError, match=r"layer, blocks\.gpkg, is missing"):
-        reopen_layer(saved.identity, None, tmp_path)
-
-
-def test_a_case_cannot_name_a_file_outside_its_folder(path, tmp_path):
-    (folder := tmp_path / "cases").mkdir()
-    for name in (str(path), "../blocks.gpkg", ".."):
-        with pytest.raises(InputError, match="is missing"):
-            reopen_layer(Identity(name, ""), None, folder)
 
 
 def test_progress_runs_forwards_to_the_end():

@@ -110,7 +110,7 @@ def test_a_world_raster_is_joined_up_at_180_degrees():
 
 
 @pytest.mark.parametrize(
-    ("cells", "cause"), [(np.ones((3, 2, 2), "uint8"), "coloured picture"), (np.zeros((2, 2)), "counts nobody")]
+    ("cells", "cause"), [(np.ones((3, 2, 2), "uint8"), "colored picture"), (np.zeros((2, 2)), "counts nobody")]
 )
 def test_a_raster_that_counts_nothing_is_refused(cells, cause):
     with pytest.raises(InputError, match=cause):

@@ -112,7 +112,7 @@ def test_a_mark_that_could_be_either_is_a_question():
         ("lat,lon,pop\n40.7,-73.9,0\n", "counts nobody"),
         ("lat,lon,pop\n", "no rows"),
         ("", "empty"),
-        ("name,address\nAl,1 High St\n", "Street addresses alone"),
+        ("name,address\nAl,1 High St\n", "street addresses and no coord"),
         ("<!DOCTYPE html><title>Not found</title>", "web page"),
         ('{"type": "FeatureCollection", "features": [', "broken at line 1"),
     ],

@@ -11,16 +11,28 @@ from scipy.spatial import KDTree
 from dashboard import boxes
 from dashboard.files import geometries as tidy
 from dashboard.files.geometries import converter
-from dashboard.files.locations import Located, locate, location_columns
+from dashboard.files.locations import Located, locate, location_columns, with_signs
 from dashboard.files.numerals import as_text, matches, read_numbers
 from dashboard.files.questions import Reading, counted
 from dashboard.files.table import Rows, Table
 from dashboard.population.geometry import Areas, Points, ground_m2
-from dashboard.population.readers.counts import Plan, clear_counts, plan_counts
-from dashboard.population.readers.geoids import id_column, read_geoids
+from dashboard.population.readers.counts import Plan, clear_counts, plan_counts, vouched_counts
+from dashboard.population.readers.filters import load_wanted
+from dashboard.population.readers.geocoding import AddressColumns, Geocode, place_addresses
+from dashboard.population.readers.geoids import id_column, read_geoids, with_whole_geoids
 from dashboard.population.readers.groups import sector_columns
-from dashboard.population.readers.slices import has_time_column, read_slices
-from dashboard.population.readers.totals import Contents, note_unplaced, read_counts, sum_by_unit, total_up
+from dashboard.population.readers.repeats import settle_carried_totals, settle_repeated_people, settle_repeated_places
+from dashboard.population.readers.slices import has_time_column
+from dashboard.population.readers.totals import (
+    Contents,
+    note_unplaced,
+    placed_counts,
+    read_counts,
+    sum_by_unit,
+    total_up,
+    without_grand_total,
+    without_impossible,
+)
 from estimators import InputError
 from estimators.arrays import Flags, Floats, Ints
 
@@ -36,19 +48,34 @@ def read_features(table: Table, reading: Reading, *, for_join: bool = False) -> 
     points = sampled is None or _holds_points(sampled, table)
     if for_join and points:
         raise InputError("A table can be joined only to polygons, and this file holds points. Use Census blocks.")
+    table = with_whole_geoids(table, reading) if for_join else table
     key = None if points else id_column(table, reading, "id-column", required=for_join)
     taken = [*where, *([key] if key else [])]
-    plan = _own_counts(table) if for_join else plan_counts(table, reading, taken, points=points)
-    rows = table.load([*taken, *plan.columns])
+    if for_join:
+        plan = _own_counts(table, reading)
+        rows = table.load([*taken, *plan.columns])
+    else:
+        plan = plan_counts(table, reading, taken, points=points)
+        rows = load_wanted(table, [*taken, *plan.columns], reading, each_row_is_one=plan.each_row_is_one)
     reading.progress(0.5, "Checking positions")
     if points:
-        return read_points(table, rows, locate(rows, where), plan, reading)
-    return read_areas(table, rows, locate(rows, where), plan, reading, key)
+        return _read_points(table, rows, with_signs(locate(rows, where), where, table, reading), plan, reading)
+    return _read_areas(table, rows, locate(rows, where), plan, reading, key)
 
 
-def _own_counts(table: Table) -> Plan:
+def read_addressed(table: Table, columns: AddressColumns, geocode: Geocode, reading: Reading) -> Contents:
+    taken = [*columns.street, *columns.town]
+    plan = plan_counts(table, reading, taken, points=True)
+    rows = load_wanted(table, [*taken, *plan.columns], reading, each_row_is_one=plan.each_row_is_one)
+    located = place_addresses(rows, columns, geocode, reading)
+    return _read_points(table, rows, located, plan, reading)._replace(geocoded=True)
+
+
+def _own_counts(table: Table, reading: Reading) -> Plan:
     """In a join the user's answers are about the table, so the polygons keep only counts that need none."""
-    filled = {name: noun for name, noun in clear_counts(table).items() if _has_people(table.sample.columns[name])}
+    filled = {
+        name: noun for name, noun in vouched_counts(table, reading).items() if _has_people(table.sample.columns[name])
+    }
     return Plan() if has_time_column(table) else Plan(filled, sectors=sector_columns(filled, table.names))
 
 
@@ -69,43 +96,39 @@ def _holds_points(shapes: Any, table: Table) -> bool:
     return bool(points.sum() > polygons.sum())
 
 
-def read_areas(table: Table, rows: Rows, located: Located, plan: Plan, reading: Reading, key: str | None) -> Contents:
+def _read_areas(table: Table, rows: Rows, located: Located, plan: Plan, reading: Reading, key: str | None) -> Contents:
     polygons = tidy.polygons_in_degrees(located.shapes, table.crs, reading)
     placed = ~shapely.is_missing(polygons)
     values = read_counts(table, rows, plan, placed, reading, located.decimal)
     first = None if plan.per_m2 else next(iter(values.values()), None)
     note_unplaced(reading, rows, placed, "with no polygon", table, first)
-    polygons, values = polygons[placed], {name: counts[placed] for name, counts in values.items()}
-    ids = read_geoids(rows.columns[key])[placed] if key else None
-    slices = read_slices(rows, plan.time_columns, placed, reading, each_row_is_one=False) if plan.time_columns else None
+    polygons, ids = polygons[placed], read_geoids(rows.columns[key])[placed] if key else None
+    for name, per_m2 in plan.per_m2.items():
+        values[name][placed] *= per_m2 * ground_m2(polygons)
+    counts = placed_counts(table, rows, plan, values, placed, reading)
 
     reading.progress(0.85, "Looking for repeats and overlaps")
-    for name, per_m2 in plan.per_m2.items():
-        values[name] = values[name] * per_m2 * ground_m2(polygons)
-    unit_of_row, first_row = _units(polygons)
+    bounds = shapely.bounds(polygons)
+    unit_of_row, first_row = _units(polygons, bounds)
     share = np.ones(len(polygons))
     if ids is not None and values and not plan.per_m2:
-        rows_alike = pd.DataFrame({"id": ids, "slice": 0 if slices is None else slices.of_row, "unit": unit_of_row})
-        share = _share_of_repeats(rows_alike, next(iter(values.values())), polygons, reading)
-        values = {name: counts * share for name, counts in values.items()}
-    if slices is None and (stacked := int(pd.Index(unit_of_row[share == 1]).duplicated().sum())):
-        reading.note(
-            "overlapping_units",
-            f"The same polygon is given again in {counted(stacked, 'row')}. Their people are added together, "
-            "so check that nobody is listed twice.",
-        )
+        slice_of_row = 0 if counts.slices is None else counts.slices.of_row
+        rows_alike = pd.DataFrame({"id": ids, "slice": slice_of_row, "unit": unit_of_row})
+        share = _share_of_repeats(rows_alike, next(iter(counts.values.values())), polygons, reading)
+    counts = settle_repeated_places(counts.scaled(share), unit_of_row, "polygon", reading, share == 1)
+    counts = settle_carried_totals(counts, bounds[:, 1::2].mean(axis=1), bounds[:, ::2].mean(axis=1), reading)
+    counts = without_impossible(without_grand_total(counts, reading), bounds, reading)
     polygons = polygons[first_row]
     tidy.note_overlaps(polygons, reading)
-    counts = total_up(plan, values, slices, partial(sum_by_unit, unit_of_row, np.full(len(polygons), np.nan)), reading)
-    people = next((counts.columns[name] for name in counts.realisations), np.ones(len(polygons)))
-    geometry = Areas(polygons, counts.columns, None if ids is None else ids[first_row])
-    return Contents(geometry, counts.realisations, counts.groups, tidy.start_in(polygons, people), counts.sectors)
+    totals = total_up(counts, partial(sum_by_unit, unit_of_row, np.full(len(polygons), np.nan)), reading)
+    people = next((totals.columns[name] for name in totals.realisations), np.ones(len(polygons)))
+    geometry = Areas(polygons, totals.columns, None if ids is None else ids[first_row])
+    return Contents(geometry, totals.realisations, totals.groups, tidy.start_in(polygons, people), totals.sectors)
 
 
-def _units(polygons: Any) -> tuple[Ints, Ints]:
+def _units(polygons: Any, bounds: Floats) -> tuple[Ints, Ints]:
     """Rows with the very same polygon are one unit. Gives each row's unit, and each unit's first row."""
-    boxes = pd.DataFrame(shapely.bounds(polygons))
-    suspects = np.flatnonzero(boxes.duplicated(keep=False))
+    suspects = np.flatnonzero(pd.DataFrame(bounds).duplicated(keep=False))
     label = np.arange(len(polygons))
     label[suspects] = len(polygons) + pd.factorize(shapely.to_wkb(polygons[suspects]))[0]
     unit_of_row = pd.factorize(label)[0]
@@ -133,7 +156,7 @@ def _share_of_repeats(rows: Any, counts: Floats, polygons: Any, reading: Reading
     return share
 
 
-def read_points(table: Table, rows: Rows, located: Located, plan: Plan, reading: Reading) -> Contents:
+def _read_points(table: Table, rows: Rows, located: Located, plan: Plan, reading: Reading) -> Contents:
     if located.x is not None and located.y is not None:
         x, y, row, length = located.x, located.y, np.arange(len(located.x)), len(located.x)
     else:
@@ -158,25 +181,27 @@ def read_points(table: Table, rows: Rows, located: Located, plan: Plan, reading:
     values = read_counts(table, rows, plan, placed, reading, located.decimal)
     first = None if plan.each_row_is_one else next(iter(values.values()))
     note_unplaced(reading, rows, placed, "with no usable position", table, first)
-    slices = (
-        read_slices(rows, plan.time_columns, placed, reading, each_row_is_one=plan.each_row_is_one)
-        if plan.time_columns
-        else None
-    )
-    if slices and len(row) > len(slices.of_row):
-        slices = slices._replace(of_row=np.repeat(slices.of_row, points_of_row[placed]))
-    # A row with several points shares its people among them.
-    values = {name: counts[row] / points_of_row[row] for name, counts in values.items()}
-    counts = total_up(plan, values, slices, np.nan_to_num, reading)
+    counts = placed_counts(table, rows, plan, values, placed, reading)
+    points_of_row = points_of_row[placed]
+    leading = np.cumsum(points_of_row) - points_of_row
+    if plan.each_row_is_one:
+        counts = settle_repeated_people(counts, reading)
+    counts = settle_repeated_places(counts, lat[leading] + 1j * lon[leading], "point", reading)
+    counts = without_grand_total(settle_carried_totals(counts, lat[leading], lon[leading], reading), reading)
+    totals = total_up(counts, partial(_shared_among_points, points_of_row), reading)
 
     reading.progress(0.8, "Finding the coverage")
-    geometry = Points(lat, lon, counts.columns)
-    people = counts.columns[next(iter(counts.realisations))]
+    geometry = Points(lat, lon, totals.columns)
+    people = totals.columns[next(iter(totals.realisations))]
     busy = tidy.busy_unit(lat, lon, people)
     _note_spread(geometry, people, reading)
     # The map opens beside a point and not on it, since a point may be someone's home.
     start = tidy.rounded_site(round(lat[busy], 4), round(lon[busy], 4))
-    return Contents(geometry, counts.realisations, counts.groups, start, counts.sectors)
+    return Contents(geometry, totals.realisations, totals.groups, start, totals.sectors)
+
+
+def _shared_among_points(points_of_row: Ints, values: Floats) -> Floats:
+    return np.repeat(np.nan_to_num(values) / points_of_row, points_of_row)
 
 
 def _is_a_position(x: Floats, y: Floats) -> Flags:

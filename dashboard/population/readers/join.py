@@ -14,9 +14,19 @@ from dashboard.files.questions import Reading, counted
 from dashboard.files.table import Table
 from dashboard.population.geometry import Areas
 from dashboard.population.readers.counts import plan_counts
-from dashboard.population.readers.geoids import LEVELS, id_column, read_geoids, require_unrounded
-from dashboard.population.readers.slices import read_slices
-from dashboard.population.readers.totals import Columns, Contents, note_unplaced, read_counts, sum_by_unit, total_up
+from dashboard.population.readers.filters import load_wanted
+from dashboard.population.readers.geoids import LEVELS, id_column, read_geoids, require_unrounded, with_whole_geoids
+from dashboard.population.readers.repeats import settle_repeated_places
+from dashboard.population.readers.totals import (
+    Columns,
+    Contents,
+    note_unplaced,
+    placed_counts,
+    read_counts,
+    sum_by_unit,
+    total_up,
+    without_impossible,
+)
 from estimators import InputError
 from estimators.arrays import Flags, Floats
 
@@ -28,12 +38,13 @@ def join(base: Contents, table: Table, reading: Reading) -> Contents:
         raise InputError(
             "This layer has no polygons with GEOIDs to join a table to. Get the county's Census blocks first."
         )
+    table = with_whole_geoids(table, reading)
     key = id_column(table, reading, "join-id-column", required=True)
     assert key is not None
-    plan = plan_counts(table, reading, [key], points=False)
+    plan = plan_counts(table, reading, [key], points=False, elsewhere=base.realisations)
     if plan.per_m2:
         raise InputError("A joined table must hold counts, not densities. Choose its column of people.")
-    rows = table.load([key, *plan.columns])
+    rows = load_wanted(table, [key, *plan.columns], reading)
     require_unrounded(rows.columns[key])
     reading.progress(0.9, "Matching GEOIDs")
     row_ids, unit_ids = _agree_on_zeros(read_geoids(rows.columns[key]), np.asarray(areas.ids, str))
@@ -63,13 +74,10 @@ def join(base: Contents, table: Table, reading: Reading) -> Contents:
 
     unit_of_row = pd.Index(areas.ids).get_indexer(keys[matched])
     absent = _where_absent(areas.ids, unit_of_row, key, reading)
-    slices = (
-        read_slices(rows, plan.time_columns, matched, reading, each_row_is_one=False) if plan.time_columns else None
-    )
-    if slices is None and (again := int(pd.Index(row_ids[matched]).duplicated().sum())):
-        reading.note("repeated_ids", f"The table repeats a GEOID in {counted(again, 'row')}. Their counts were added.")
-    kept = {name: counts[matched] for name, counts in values.items()}
-    counts = total_up(plan, kept, slices, partial(sum_by_unit, unit_of_row, absent), reading)
+    placed = placed_counts(table, rows, plan, values, matched, reading)
+    placed = settle_repeated_places(placed, row_ids[matched], "GEOID", reading)
+    placed = without_impossible(placed, shapely.bounds(np.asarray(areas.polygons))[unit_of_row], reading)
+    counts = total_up(placed, partial(sum_by_unit, unit_of_row, absent), reading)
 
     own = {name if name not in counts.columns else f"{name} (polygons)": name for name in base.realisations}
     makers = {name: partial(counts.columns.__getitem__, name) for name in counts.columns}

@@ -12,19 +12,21 @@ from dashboard.files import caps, column_names
 from dashboard.files.numerals import as_text, is_numeric, looks_numeric, matches
 from dashboard.files.questions import ChoiceNeeded, Reading
 from dashboard.files.table import Rows, Table
-from estimators.arrays import Flags, Ints
+from estimators.arrays import Ints
 
 NONE = "none"
 _AND = " + "
-_QUESTION = "Which column splits the rows into time slices?"
+TIME_QUESTION = "Which column splits the rows into time slices?"
 # A slice's name is shown, so it may hold only digits and words about time: never a person's name.
 _TIME_LIKE = rf"(?i)^([\d\s:./+,–-]|z|utc|to|q|{'|'.join(sorted(column_names.TIME_WORDS))}){{0,40}}$"
+_YEAR_OR_DATE = r"(?:19|20)\d\d(?:-\d\d-\d\d|-\d\d|[-–]\d{4})?"
 _CLOCK = r"(?i)^(?P<date>.*?)[T ]?(?P<hour>\d\d?):\d\d[\d:.]*\s*(?P<half>[ap]m)?[^:]*(?::\d\d)?$"
 
 
 class Slices(NamedTuple):
     names: list[str]
     of_row: Ints
+    columns: list[str]
 
 
 def time_columns(
@@ -50,20 +52,20 @@ def time_columns(
         guess = NONE
         if "time-column" not in reading.options:
             reading.note("time_ignored", f"All rows are counted together, whatever their {dates[0]}.")
-    elif dates and not clocks and len(pc.unique(as_text(sample[dates[0]]))) > 1 and not _places_repeat(table, where):
+    elif dates and not clocks and _has_several(sample[dates[0]]) and not _places_repeat(table, where):
         # The dates may be those of several counts, or only when each house was built.
         guess = None
-    answer = reading.settle("time-column", _QUESTION, [*offered, NONE], guess)
+    answer = reading.settle("time-column", TIME_QUESTION, [*offered, NONE], guess)
     return [] if answer == NONE else [dates[0], clocks[0]] if answer in both else [answer]
 
 
-def read_slices(
-    rows: Rows, columns: list[str], kept: Flags, reading: Reading, *, each_row_is_one: bool
-) -> Slices | None:
-    """The slices of the kept rows, or None if they all have the same time."""
-    texts = [_time_text(rows.columns[name]).filter(kept) for name in columns]
+def read_slices(rows: Rows, columns: list[str], reading: Reading, *, each_row_is_one: bool = False) -> Slices | None:
+    """None if the rows all have the same time."""
+    if not columns:
+        return None
+    texts = [_time_text(rows.columns[name]) for name in columns]
     text = pc.utf8_trim_whitespace(pc.binary_join_element_wise(*texts, pa.scalar(" ", pa.large_string())))
-    labels, of_row = _distinct(text)
+    labels, of_row = distinct(text)
     # Rows that are events each have their own time. Snapshots share theirs, and must not be added together.
     if len(labels) > len(of_row) / 2 or (each_row_is_one and len(labels) > caps.REALISATIONS):
         labels, of_row = _gather(labels, of_row, reading)
@@ -74,7 +76,23 @@ def read_slices(
         return None
     shown = [label or "no time" for label in labels.to_pylist()]
     order = sorted(range(len(shown)), key=lambda i: _sort_key(shown[i]))
-    return Slices([shown[i] for i in order], np.argsort(order)[of_row])
+    if not reading.as_released and all(re.fullmatch(_YEAR_OR_DATE, label) for label in shown if label != "no time"):
+        # The latest count comes first, as it does among columns; forecasts come after all counts.
+        dated = [i for i in reversed(order) if shown[i][:4] <= str(column_names.LATEST_YEAR)]
+        order = dated + [i for i in order if i not in dated]
+    return Slices([shown[i] for i in order], np.argsort(order)[of_row], columns)
+
+
+def could_be_time(name: str, column: Any) -> bool:
+    """Bare numbers are times only under a name that says so."""
+    said = set(column_names.words(name))
+    named = said & (column_names.TIME_COLUMNS | column_names.DATE_COLUMNS | {"yr", "hr", "quarter", "vintage"})
+    of_something_else = said & {"birth", "born", "built", "dob"}
+    return _is_time(column) and not of_something_else and (bool(named) or not looks_numeric(column))
+
+
+def _has_several(column: Any) -> bool:
+    return len(set(pc.unique(as_text(column)).to_pylist()) - {""}) > 1
 
 
 def has_time_column(table: Table) -> bool:
@@ -111,7 +129,7 @@ def _time_text(column: Any) -> Any:
     return pc.replace_substring_regex(text, r"(:\d\d):00(\.0+)?(z?)$", r"\1\3")
 
 
-def _distinct(text: Any) -> tuple[Any, Ints]:
+def distinct(text: Any) -> tuple[Any, Ints]:
     labels = pc.unique(text)
     return labels, np.asarray(pc.index_in(text, labels).to_numpy(zero_copy_only=False), np.int64)
 
@@ -124,9 +142,9 @@ def _gather(labels: Any, of_row: Ints, reading: Reading) -> tuple[Any, Ints]:
     date, hour, half = (pc.struct_field(parts, field).fill_null("") for field in ("date", "hour", "half"))
     empty, space, o_clock = (pa.scalar(text, pa.large_string()) for text in ("", " ", ":00"))
     hours = pc.binary_join_element_wise(date, space, pc.utf8_lpad(hour, 2, "0"), o_clock, half, empty)
-    unit, (gathered, of_label) = "hour", _distinct(pc.if_else(parts.is_valid(), pc.utf8_trim_whitespace(hours), labels))
+    unit, (gathered, of_label) = "hour", distinct(pc.if_else(parts.is_valid(), pc.utf8_trim_whitespace(hours), labels))
     if len(gathered) > caps.REALISATIONS:
-        unit, (gathered, of_label) = "day", _distinct(date)
+        unit, (gathered, of_label) = "day", distinct(date)
     if len(gathered) < len(labels):
         reading.note(
             "times_gathered", f"Rows were added up by the {unit}. Anyone with several rows in one counts again."

@@ -1,11 +1,13 @@
 """From rows to a count for each unit and realisation."""
 
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from dashboard.boxes import square_degree_m2
 from dashboard.files import caps
 from dashboard.files.numerals import MARKS, as_text, matches, read_numbers
 from dashboard.files.questions import Reading, counted
@@ -14,12 +16,18 @@ from dashboard.population.dataset import Count
 from dashboard.population.geometry import Geometry
 from dashboard.population.readers.counts import Plan
 from dashboard.population.readers.groups import confirm_groups
-from dashboard.population.readers.slices import Slices
+from dashboard.population.readers.repeats import Counted
+from dashboard.population.readers.slices import read_slices
+from dashboard.population.readers.suspects import (
+    MOST_PEOPLE,
+    fill_among,
+    grand_total,
+    leaves_out_crowded,
+    most_on,
+    peaks,
+)
 from estimators import InputError
 from estimators.arrays import Flags, Floats, Ints
-
-MOST_PEOPLE = 1e10
-"""More than live on Earth, so a larger value is a code for "missing"."""
 
 
 class Columns(Mapping[str, Floats]):
@@ -53,6 +61,7 @@ class Contents(NamedTuple):
     groups: Mapping[str, str]
     start: tuple[float, float]
     sectors: tuple[str, ...] = ()
+    geocoded: bool = False
 
 
 def read_counts(
@@ -61,31 +70,62 @@ def read_counts(
     """Every row's counts, with NaN for a missing one. Only rows that have a place need be readable."""
     if plan.each_row_is_one:
         return {name: np.ones(len(placed)) for name in plan.nouns}
-    values = {}
-    for name in (*plan.nouns, *plan.groups, *plan.sectors):
+
+    def column(name: str, is_count: bool) -> Floats:
         numbers = read_numbers(rows.columns[name], partial(_decide_mark, reading, name, decimal, table.semicolons))
         counts = np.where((numbers.values >= 0) & (numbers.values < MOST_PEOPLE), numbers.values, np.nan)
-        if name in plan.nouns:
+        if is_count:
             if (wrong := np.flatnonzero(numbers.unreadable & placed)).size:
-                raise _not_a_number(rows, name, int(wrong[0]), table.first_row)
+                raise _not_a_number(table, rows, name, int(wrong[0]))
             if missing := int((np.isnan(counts) & placed).sum()):
                 reading.note(
                     "missing_counts",
                     f"{name} is empty, negative or marked as missing in {counted(missing, 'row')}. "
                     "Anyone there is not counted.",
                 )
-        values[name] = counts
+            counts[counts == fill_among(peaks(counts[placed]), name, "row", reading)] = np.nan
+        return counts
+
+    values = {}
+    for name in (*plan.nouns, *plan.groups, *plan.sectors):
+        parts = np.array([column(part, name in plan.nouns) for part in plan.sums.get(name, [name])])
+        values[name] = parts[0] if len(parts) == 1 else np.where(np.isnan(parts).all(0), np.nan, np.nansum(parts, 0))
     return values
 
 
-def total_up(
-    plan: Plan,
-    values: Mapping[str, Floats],
-    slices: Slices | None,
-    add_up: Callable[[Floats], Floats],
-    reading: Reading,
-) -> Totals:
+def placed_counts(
+    table: Table, rows: Rows, plan: Plan, values: Mapping[str, Floats], placed: Flags, reading: Reading
+) -> Counted:
+    rows = replace(rows, shapes=None)
+    if not placed.all():
+        rows, values = rows.keep(placed), {name: counts[placed] for name, counts in values.items()}
+    slices = read_slices(rows, plan.time_columns, reading, each_row_is_one=plan.each_row_is_one)
+    return Counted(table, rows, plan, dict(values), slices)
+
+
+def without_grand_total(counts: Counted, reading: Reading) -> Counted:
+    if counts.slices is not None or not counts.plan.nouns:
+        return counts
+    found = grand_total(counts.people, next(iter(counts.plan.nouns)), reading)
+    return counts.only(~found) if found.any() else counts
+
+
+def without_impossible(counts: Counted, bounds: Floats, reading: Reading) -> Counted:
+    """`bounds` holds the box round each row's polygon, which gives it the benefit of the doubt."""
+    if not counts.plan.nouns:
+        return counts
+    west, south, east, north = bounds.T
+    area_m2, people = (east - west) * (north - south) * square_degree_m2(south), np.nan_to_num(counts.people)
+    crowded = people > most_on(area_m2)
+    name, inhabited_m2 = next(iter(counts.plan.nouns)), float(area_m2[people > 0].sum())
+    if people.any() and leaves_out_crowded(name, people.sum(), inhabited_m2, people[crowded].sum(), reading):
+        return counts.only(~crowded)
+    return counts
+
+
+def total_up(counts: Counted, add_up: Callable[[Floats], Floats], reading: Reading) -> Totals:
     """`add_up` turns a value for each row, with NaN for none, into one for each unit."""
+    plan, values, slices = counts.plan, counts.values, counts.slices
     nouns = {name: noun for name, noun in plan.nouns.items() if np.nansum(values[name]) > 0}
     if plan.nouns and not nouns:
         raise InputError(
@@ -108,10 +148,10 @@ def total_up(
         for number in np.flatnonzero(np.bincount(slices.of_row, np.isfinite(values[name]))):
             label = slices.names[number] if len(nouns) == 1 else f"{name} {slices.names[number]}"
             makers[label] = partial(_slice, add_up, values[name], slices.of_row, int(number))
-            realisations[label] = Count("people" if noun == "residents" else noun, float(totals[number]))
+            realisations[label] = Count("people" if noun == "residents" else noun, float(totals[number]), name)
     reading.note(
         "time_slices",
-        f"The rows are split by {' and '.join(plan.time_columns)} into {counted(len(slices.names), 'time slice')}. "
+        f"The rows are split by {' and '.join(slices.columns)} into {counted(len(slices.names), 'time slice')}. "
         "Figures are for one slice at a time.",
     )
     return Totals(Columns(makers), realisations, {})
@@ -134,7 +174,7 @@ def note_unplaced(reading: Reading, rows: Rows, placed: Flags, why: str, table: 
     if lost.any():
         people = 0.0 if counts is None else float(np.nansum(counts[lost]))
         held = f", holding a count of {people:,.0f}" if people else ""
-        first = f"{'the first is ' if lost.sum() > 1 else ''}row {int(lost.argmax()) + table.first_row:,}"
+        first = f"{'the first is ' if lost.sum() > 1 else ''}row {table.row_number(rows, int(lost.argmax())):,}"
         reading.note("no_location", f"Left out: {counted(int(lost.sum()), 'row')} {why}{held} ({first}).")
 
 
@@ -155,10 +195,11 @@ def _decide_mark(
     return MARKS[reading.settle("decimal", question, list(MARKS), guess)]
 
 
-def _not_a_number(rows: Rows, name: str, index: int, first_row: int) -> InputError:
+def _not_a_number(table: Table, rows: Rows, name: str, index: int) -> InputError:
     cell = as_text(rows.columns[name][index : index + 1])
     # Words could be someone's name, so they are never quoted.
     shown = cell[0].as_py() if matches(cell, r"^[^\pL]{1,20}$")[0] else "text"
     return InputError(
-        f"Row {index + first_row:,} has {shown} in the column {name}, where a number belongs. Correct it or empty it."
+        f"Row {table.row_number(rows, index):,} has {shown} in the column {name}, where a number belongs. "
+        "Correct it or empty it."
     )

@@ -1,7 +1,7 @@
-"""Shapefiles, through GDAL.
+"""Shapefiles, file geodatabases and FlatGeobuf, through GDAL.
 
 GDAL picks a driver by a file's name and content, and some drivers follow paths and URLs that they find there.
-So it is handed only a zip of our making, with names of our own, of parts that start as a shapefile's do.
+So it is handed only files under names of our own, which start as these formats do.
 """
 
 import io
@@ -10,10 +10,12 @@ import shutil
 import tempfile
 import weakref
 import zipfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
+import pyogrio
 from pyogrio.raw import open_arrow
 
 from dashboard.files import caps
@@ -24,6 +26,9 @@ from dashboard.progress import Progress
 from estimators import InputError
 
 _MAGIC = b"\0\0\x27\x0a"
+_DEFINITION_BYTES = 1 << 20
+# GDAL hands these formats' coordinate systems to PROJ before we see them.
+_NAMES_A_FILE = re.compile(rb"(?i)parameterfile|geoidmodel|proj-based|(?:init|\+file|grids)\s*=(?!\s*@null[\s\"])")
 _POLYGON_TYPES = (5, 15, 25)
 
 
@@ -58,6 +63,40 @@ def read_shapefile(parts: Mapping[str, Member], progress: Progress, *, public: b
     return table
 
 
+def read_geodatabase(files: Mapping[str, Member], progress: Progress) -> dict[str, Callable[[], Table]]:
+    """A reader for each layer and table. `files` holds the folder's files by name."""
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        for name, member in files.items():
+            if re.fullmatch(r"a[0-9a-f]{8}\.gdbtabl[ex]", name):
+                archive.writestr(name, content := member.read())
+                _require_no_path(content[:_DEFINITION_BYTES].replace(b"\0", b""))
+        if not {"a00000001.gdbtable", "a00000001.gdbtablx"} <= set(archive.namelist()):
+            raise InputError(
+                "A file geodatabase is a folder, and part of this one is missing. Zip the whole .gdb folder."
+            )
+    data = packed.getvalue()
+    return {str(name): partial(_read_whole, data, progress, layer=str(name)) for name, _ in pyogrio.list_layers(data)}
+
+
+def read_flatgeobuf(data: bytes, progress: Progress) -> Table:
+    # The zero byte that ends a sane header length keeps GDAL from taking the file for any text format.
+    if (header := int.from_bytes(data[8:12], "little")) >= 1 << 24:
+        raise ValueError("not FlatGeobuf")
+    _require_no_path(data[: 12 + header])
+    return _read_whole(data, progress)
+
+
+def _require_no_path(definition: bytes) -> None:
+    if _NAMES_A_FILE.search(definition):
+        raise InputError("The file's coordinate system refers to another file. Export it again in EPSG:4326.")
+
+
+def _read_whole(data: bytes, progress: Progress, **options: Any) -> Table:
+    about = pyogrio.read_info(data, force_feature_count=True, **options)
+    return _read_layer(data, about["features"], about["crs"], progress, **options)
+
+
 def _read_layer(packed: bytes | Path, length: int, crs: Any, progress: Progress, **options: Any) -> Table:
     with open_arrow(packed, use_pyarrow=True, **options) as (about, _):
         written = dict(zip(unique_names(about["fields"]), about["fields"], strict=True))
@@ -67,7 +106,13 @@ def _read_layer(packed: bytes | Path, length: int, crs: Any, progress: Progress,
         columns = list(chosen.values())
         with open_arrow(packed, use_pyarrow=True, columns=columns, batch_size=size, **options) as (about, batches):
             wkb = (about["geometry_name"] or "wkb_geometry") if about["geometry_type"] else None
-            yield from (rows_of_batch(batch, chosen, wkb) for batch in batches)
+            found = 0
+            for batch in batches:
+                found += batch.num_rows
+                yield rows_of_batch(batch, chosen, wkb)
+        # A shapefile's count takes in rows that are marked as deleted.
+        if found < length and "encoding" not in options:
+            raise ValueError("cut short")
 
     return table_of_batches(read, list(written), length, crs, progress)
 

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 _GRAVE = {
     "beyond_coverage", "coarse_layer", "missing_minus", "outlying_corner", "overlapping_units", "partial_units",
     "self_crossing", "sparse_points", "swapped_pair", "time_slices", "unread_area", "unread_shape",
+    "missing_corner", "tower_dump", "unread_exclusion", "unread_number", "unread_time", "unused_length",
+    "weekday_disagrees",
 }  # fmt: skip
 
 

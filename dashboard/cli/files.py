@@ -2,8 +2,9 @@
 
 from pathlib import Path
 
+from dashboard.cli.output import show_progress
+from dashboard.places.place import Place
 from dashboard.warrants import Warrant, read_file
-from dashboard.warrants.model import MAX_FILE_BYTES
 from estimators import InputError
 from estimators.fences import Position
 
@@ -30,5 +31,7 @@ def write_whole(path: Path, data: bytes) -> None:
         unfinished.unlink(missing_ok=True)
 
 
-def open_warrant(path: Path, near: Position | None = None) -> Warrant:
-    return read_file(path.name, read_at_most(path, MAX_FILE_BYTES), near=near)
+def open_warrant(path: Path, near: Position | None = None, place: Place | None = None) -> Warrant:
+    from dashboard.files.documents import DOCUMENT_BYTES
+
+    return read_file(path.name, read_at_most(path, DOCUMENT_BYTES), near=near, place=place, progress=show_progress)

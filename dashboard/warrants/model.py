@@ -52,4 +52,6 @@ class Warrant:
     confirmed: bool = False
     """Whether the user has checked those against the source."""
     units: Units | None = None
-    """The warrant's own unit of length."""
+    """The system of units that it uses, for screens to follow."""
+    written_unit: str = ""
+    """Its first distance's unit: feet, yards, miles, meters or kilometers."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 
 from dashboard.notices import Notice
+from dashboard.places.place import Place
 from dashboard.units import format_length
 from dashboard.warrants.areas import check_count, finish, naming, polygon_area, tidy_name
 from dashboard.warrants.bounds import Box, box_corners, check_leftovers, find_boxes
@@ -36,7 +37,7 @@ class _Heading:
     same_as: str = ""
 
 
-def read_prose(text: str, near: Position | None) -> Warrant:
+def read_prose(text: str, near: Position | None, place: Place) -> Warrant:
     # A name in quotation marks is set aside first, as it may itself look like a position or a radius.
     names = {match[1]: tidy_name(match[2]) for match in _QUOTED_NAME.finditer(text)}
     text, notices = clean(_QUOTED_NAME.sub(r"Area \1:", text))

@@ -7,6 +7,7 @@ from functools import partial
 
 from dashboard.files.upload import Unpacker, Upload
 from dashboard.notices import Notice
+from dashboard.places.place import Place
 from dashboard.progress import Progress, no_progress
 from dashboard.warrants.areas import naming, tidy_name
 from dashboard.warrants.cleaning import quote
@@ -22,10 +23,11 @@ _SHAPES_AS_TEXT = re.compile(
 _MOST_NUMBERS = 20_000
 
 
-def read_text(text: str, *, near: Position | None = None) -> Warrant:
+def read_text(text: str, *, near: Position | None = None, place: Place | None = None) -> Warrant:
     """The areas in pasted wording, or in a pasted table, GeoJSON or KML.
 
     `near` is a position in the loaded layer. It serves only to warn of a missing minus sign or a swapped pair.
+    `place` finds ground that is given by address. `NotFound` is raised if it cannot, with any counties to offer.
 
     >>> read_text("All devices within 100 yards of 40.627 N, 74.108 W").areas[0].fence.centre
     (40.627, -74.108)
@@ -44,14 +46,21 @@ def read_text(text: str, *, near: Position | None = None) -> Warrant:
         raise _too_long()
     if len(re.findall(r"\d+(?:\.\d+)?", text)) > _MOST_NUMBERS:
         raise InputError(f"The text is over the limit of {_MOST_NUMBERS:,} numbers. Keep only the part with the areas.")
-    return read_prose(text, near)
+    return read_prose(text, near, place or Place())
 
 
-def read_file(name: str, data: bytes, *, near: Position | None = None, progress: Progress = no_progress) -> Warrant:
+def read_file(
+    name: str,
+    data: bytes,
+    *,
+    near: Position | None = None,
+    place: Place | None = None,
+    progress: Progress = no_progress,
+) -> Warrant:
     """The areas in a document, a file of wording, a table or a GIS file. Its content decides, not its name."""
     from dashboard.files.documents import is_document
 
-    read = partial(read_text, near=near)
+    read = partial(read_text, near=near, place=place)
     with naming(tidy_name(name) or "The file"):
         if is_document(data):
             from dashboard.warrants.documents import read_document

@@ -173,6 +173,8 @@ def _why_not(search: Search, cut: Cut) -> str:
     number, street, _ = typed.without_number(cut.street)
     if pairs := search.street_pairs(cut):
         return f"{pairs[0][0].listed.name} and {pairs[0][1].listed.name} do not meet."
+    if {"between", "near"} & set(cut.street.lower().split()[1:]):
+        return "Give one house number or one corner, and then move the pin."
     corner = next(typed.corner_names(cut.street), None)
     if corner and not search.lines:
         return f"Corners need the roads. {_how_to_add(search, 'roads')}"

@@ -30,7 +30,7 @@ _SPELLINGS = STREET_TYPES | _first_of_each(
     "ests estates, gdns gardens, hbr harbor, jct junction, mdw meadow, mdws meadows, riv river, sta station, "
     "vlg village, vis vista, tunl tunnel, co county, alt alternate, bus business, cll calle, cam camino"
 )
-_SPELLED_OUT = {"sr": ("state", "hwy"), "cr": ("co", "rd"), "interstate": ("i",)}
+_SPELLED_OUT = {"sr": ("state", "hwy"), "cr": ("co", "rd"), "interstate": ("i",), "jfk": ("john", "f", "kennedy")}
 _ROUTE_OWNERS = {"us", "state", "co", "i"}
 
 _SMALL = "one two three four five six seven eight nine ten eleven twelve thirteen fourteen fifteen sixteen seventeen"
@@ -65,6 +65,7 @@ class Doubt(NamedTuple):
 
 OMITTED, DIFFERS, FAR = 1, 10, 30
 """Weights: the text leaves something out, says something else, or is further off still."""
+NO_DIRECTION, NO_QUADRANT = Doubt("no direction was given", OMITTED), Doubt("no quadrant was given", OMITTED)
 
 
 class House(NamedTuple):
@@ -186,8 +187,7 @@ def differences(typed: Street, listed: Street) -> tuple[Doubt, ...]:
         if given == needed:
             doubts.append(Doubt("the direction is at the other end of the name", DIFFERS - 1))
         elif given < needed:
-            word = "quadrant" if len(min(needed - given)) == 2 else "direction"
-            doubts.append(Doubt(f"no {word} was given", OMITTED))
+            doubts.append(NO_QUADRANT if len(min(needed - given)) == 2 else NO_DIRECTION)
         else:
             doubts.append(Doubt("the direction differs", FAR if needed else DIFFERS))
     return tuple(doubts)

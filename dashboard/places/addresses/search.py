@@ -16,6 +16,8 @@ from dashboard.places.addresses.names import (
     DIFFERS,
     DIRECTIONS,
     FAR,
+    NO_DIRECTION,
+    NO_QUADRANT,
     OMITTED,
     Doubt,
     House,
@@ -47,8 +49,11 @@ from dashboard.places.place import Part, Place
 MOST_MATCHES = 12
 _ACROSS_A_CIRCLE_M = 150.0
 _SAME_SPOT_M = 10.0
+_ONE_LANDMARK_M = 300.0
+"""Each line's platform at a large station is listed by itself."""
 _ZIP_REACH_M = 300.0
 _MOST_STREETS = 16
+_UNSAID = (NO_DIRECTION, NO_QUADRANT)
 
 
 class Found(NamedTuple):
@@ -68,6 +73,13 @@ def best(found: Iterable[Found]) -> tuple[Match, ...]:
     for each in [each for each in ranked if all(doubt.weight < DIFFERS for doubt in each.doubts)] or ranked:
         if len(kept) < MOST_MATCHES and not any(_same_spot(each, other) for other in kept):
             kept.append(each)
+    if (
+        len(kept) == 1
+        and kept[0].kind == "corner"
+        and all(_apart(each, kept[0]) < _ACROSS_A_CIRCLE_M for each in ranked)
+    ):
+        # The streets meet nowhere else. An address keeps this doubt, as its twin may only be missing from the ranges.
+        kept = [kept[0]._replace(doubts=tuple(each for each in kept[0].doubts if each not in _UNSAID))]
     is_told_by_zip = len({each.zip for each in kept}) > 1
     return tuple(
         Match(
@@ -85,9 +97,13 @@ def best_weight(found: Iterable[Found]) -> float:
     return min((weight(each.doubts) for each in found), default=math.inf)
 
 
+def _apart(one: Found, other: Found) -> float:
+    return math.hypot(*((one.lon - other.lon, one.lat - other.lat) * meters_per_degree(one.lat)))
+
+
 def _same_spot(one: Found, other: Found) -> bool:
-    apart = math.hypot(*((one.lon - other.lon, one.lat - other.lat) * meters_per_degree(one.lat)))
-    return apart <= (ONE_CORNER_M if one.label == other.label else _SAME_SPOT_M)
+    namesakes = _ONE_LANDMARK_M if one.kind == "landmark" else ONE_CORNER_M
+    return _apart(one, other) <= (namesakes if one.label == other.label else _SAME_SPOT_M)
 
 
 def sharing_quadrant(candidate: Candidate, others: Iterable[Street]) -> tuple[Doubt, ...]:
@@ -210,7 +226,7 @@ class Search:
         for row in sorted(rows, key=lambda row: 0 if near else len(names[row])):
             name, kind = str(marks.names[row]), str(marks.kinds[row])
             is_whole = words in (names[row], (*names[row], *kinds[kind]))
-            doubt = Doubt("the name is spelled differently", FAR) if near else Doubt("the name is longer", DIFFERS)
+            doubt = Doubt("the name is spelled differently", FAR) if near else Doubt("a partial match", DIFFERS)
             label = name if kind in name.lower() else f"{name} ({kind})"
             found = Found(label, float(marks.lat[row]), float(marks.lon[row]), "landmark", () if is_whole else (doubt,))
             if kind != "outline":

@@ -22,6 +22,7 @@ ONE_CORNER_M = 60.0
 _SIDE_BY_SIDE_M = 10.0
 _NEAR_SPELLING = 78
 _MOST_SPELLINGS = 5
+_SHORTEST_ABBREVIATION = 4
 _SOUNDALIKES = {"eye": "i", "cue": "q", "que": "q", "you": "u", "n": "north", "s": "south", "e": "east", "w": "west"}
 _SOUNDALIKES |= {word: letter for letter, word in _SOUNDALIKES.items() if len(letter) == 1}
 
@@ -68,6 +69,8 @@ class Streets:
         pairs = [(typed, typed.core) for typed in readings if typed.core in self._by_core]
         if near and not pairs:
             pairs = [(typed, core) for typed in readings for core in self._spelled_like(typed.core)]
+        if near:
+            pairs += [(typed, core) for typed in readings for core in self._shortened_to(typed)]
         best: dict[Street, Candidate] = {}
         for typed, core in pairs:
             for listed in self._by_core[core]:
@@ -75,6 +78,14 @@ class Streets:
                 if listed.street not in best or weight(candidate.doubts) < weight(best[listed.street].doubts):
                     best[listed.street] = candidate
         return sorted(best.values(), key=lambda candidate: weight(candidate.doubts))
+
+    def _shortened_to(self, typed: Street) -> list[str]:
+        """The longer names, of the same type, that "Mass Ave" or "Conn Ave" may stand for."""
+        if len(typed.core) < _SHORTEST_ABBREVIATION or not (typed.core.isalpha() and typed.type):
+            return []
+        starting = (core for core in self._cores if core.startswith(typed.core))
+        cores = [core for core in starting if any(each.street.type == typed.type for each in self._by_core[core])]
+        return [] if typed.core in cores else cores[:_MOST_SPELLINGS]
 
     def _spelled_like(self, core: str) -> list[str]:
         from rapidfuzz import fuzz, process

@@ -33,6 +33,7 @@ UNIT = (
 CORNER_OF = rf"(?:{QUADRANT} )?(?:intersection|corner|junction) of\b"
 
 _LEAD_IN = re.compile(rf"^[\s\"'“(]*(?:(?:located )?at )?(?:the )?(?:{CORNER_OF})? ?", re.I)
+_ASIDE = re.compile(r" ?\(([^()]+)\)\.?$| intersection(?=,|\.?$)", re.I)
 _UNIT = re.compile(rf",? ?(?:{UNIT})", re.I)
 _NEEDLESS_COMMA = re.compile(rf"(?<=\w)\.?, ?(?={QUADRANT}(?! \d{{5}})|Jr\b|and |& )|(?<=Jr)\.?,", re.I)
 _NUMBER = re.compile(rf"(?:no\.? |#)?({HOUSE_NUMBER}|{'|'.join(CARDINALS)}),? (block (?:of )?)?(?=\S)", re.I)
@@ -53,7 +54,8 @@ class Cut(NamedTuple):
 def tidied(text: str) -> str:
     """Without what does not bear on the position: "the intersection of", an apartment's number, a final period."""
     lines = ", ".join(line.strip(" ,") for line in text.splitlines() if line.strip())
-    line = _LEAD_IN.sub("", plain(lines), 1).rstrip(" .;\"'”)")
+    line = _ASIDE.sub(lambda aside: f", {aside[1]}" if aside[1] else "", _LEAD_IN.sub("", plain(lines), 1))
+    line = line.rstrip(" .;\"'”)")
     # Where a unit stood, the street has ended.
     return _NEEDLESS_COMMA.sub(" ", _UNIT.sub(lambda unit: "," if unit.start() else unit[0], line)).strip(" ,")
 

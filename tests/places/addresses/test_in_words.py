@@ -28,9 +28,9 @@ def test_a_block_has_the_area_between_its_streets(streets, area_m2):
 
 
 def test_a_doubted_block_says_so_or_is_refused():
-    streets = ["Main St", "Saint Marys Rd", "Centre St", "1st Ave"]
+    streets = ["Main St", "Saint Marys Rd", "Centre Ave", "1st Ave"]
     block = find_block(streets, GRID)
-    assert block.doubts == ("no direction was given",)
+    assert block.doubts == ("the street type differs",)
     assert block.fence.centre == pytest.approx(at(50, 50), abs=1e-6)
     with pytest.raises(NotFound, match="E Main St"):
         block_bounded_by(streets, GRID)

@@ -77,8 +77,9 @@ def test_the_examples_fall_on_the_census_bureaus_own_blocks(washington, shared):
     fence = block_bounded_by(["13th", "14th", "I", "K Streets, N.W."], place)
     assert fence.area_m2 == pytest.approx(abs(EARTH.geometry_area_perimeter(franklin_square)[0]), rel=0.02)
     assert find_one("MLK Avenue and Good Hope Road SE", place).label == "M L King Jr Ave SE and Good Hope Rd SE"
-    (match,) = find("Georgia Ave & New Hampshire Ave", place)
-    assert match.description == "Georgia Ave NW and New Hampshire Ave NW (no quadrant was given)"
+    assert find_one("Georgia Ave & New Hampshire Ave", place).label == "Georgia Ave NW and New Hampshire Ave NW"
+    assert [match.doubts for match in find("14th and U", place)] == [("no quadrant was given",)] * 2
+    assert find("Penn Ave and 7th St NW", place)[0].label == "Pennsylvania Ave NW and 7th St NW"
 
 
 def test_addresses_lie_their_share_of_the_way_along_their_side(shared):

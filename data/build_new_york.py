@@ -44,8 +44,9 @@ def build_lots(lots: pd.DataFrame) -> None:
 
 def build_land(council: zipfile.ZipFile) -> None:
     boroughs = gpd.read_file(council.read("councilcount/data/borough-boundaries.geojson")).sort_values("boro_name")
-    city = pd.DataFrame({"kind": ["city"], "name": "New York City", "wkb": shapely.union_all(outlines(boroughs)).wkb})
-    city.to_parquet(HERE / "new_york_places.parquet", index=False, compression="zstd")
+    # Left on their grid, the boroughs would be joined on it, and saved cases' study area would move by a hair.
+    land = shapely.union_all(outlines(boroughs).set_precision(0))
+    pd.DataFrame({"wkb": [land.wkb]}).to_parquet(HERE / "new_york_land.parquet", index=False, compression="zstd")
 
 
 def build_landmarks(lots: pd.DataFrame, wheels: dict[str, zipfile.ZipFile]) -> None:

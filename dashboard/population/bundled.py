@@ -7,7 +7,7 @@ import shapely
 
 from dashboard.identity import Identity
 from dashboard.memo import Memo
-from dashboard.population.dataset import Count, Dataset, Place
+from dashboard.population.dataset import Count, Dataset
 from dashboard.population.geometry import Points
 from dashboard.resources import DATA
 
@@ -28,9 +28,7 @@ def _load() -> Dataset:
     lots = ParquetFile(DATA / "new_york_lots.parquet").read()
     lat, lon = (lots[name].to_numpy() / 10_000_000 for name in ("lat_e7", "lon_e7"))
     residents = lots["residents"].to_numpy()
-    places = ParquetFile(DATA / "new_york_places.parquet").read().to_pylist()
-    neighbourhoods = [place for place in places if place["kind"] == "neighbourhood"]
-    (land,) = (shapely.from_wkb(place["wkb"]) for place in places if place["kind"] == "city")
+    land = shapely.from_wkb(ParquetFile(DATA / "new_york_land.parquet").read()["wkb"][0].as_py())
     # Hashing the values, not the file, lets a rebuild with another Parquet writer stay the same layer.
     digest = hashlib.sha256()
     for column in (lat, lon, residents):
@@ -46,6 +44,4 @@ def _load() -> Dataset:
             "Each census tract's residents are shared among its lots by housing units, so the figure for a single "
             "lot is unreliable, and a large estate sits on one point."
         ),
-        places=tuple(Place(place["name"], place["lat"], place["lon"]) for place in neighbourhoods),
-        boundaries=shapely.from_wkb([place["wkb"] for place in neighbourhoods]),
     )

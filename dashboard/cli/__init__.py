@@ -15,6 +15,7 @@ COMMANDS = {
     "find": "find an address or a corner",
     "layer": "show what is understood of a population file",
     "warrant": "show what is understood of a warrant's areas",
+    "audit": "check a provider's return against its warrant",
     "exhibit": "print a saved case as a PDF",
     "census": "get 2020 Census blocks for a US county",
     "simulate": "run the walking-agent simulation",

@@ -19,7 +19,7 @@ from dashboard.returns import Return
 from dashboard.warrants.local_time import at_site, site_zone
 from dashboard.warrants.model import Area
 from estimators.arrays import Flags, Floats, Ints, compiled
-from estimators.fences import Fence, flatten
+from estimators.fences import Fence, ShapedFence, flatten
 from estimators.frames import WGS84, Frame
 from estimators.plane import sides_of
 
@@ -287,9 +287,11 @@ def _on_globe(lat: Floats | float, lon: Floats | float) -> list[Floats]:
 
 def _depth_m(fence: Fence, lat: Floats, lon: Floats) -> Floats:
     frame = Frame.equal_area(*fence.centre)
-    flat = flatten(fence, frame)
     # The far side of the Earth has no place on the plane.
     x, y = (np.nan_to_num(axis, nan=1e7, posinf=1e7) for axis in frame.to_plane(lat, lon))
+    if isinstance(fence, ShapedFence) and fence.shape.kind == "circle":
+        return np.asarray(fence.radius_m - np.hypot(x, y))
+    flat = flatten(fence, frame)
     sides = sides_of(flat)
     sides = sides[(sides[:, :2] != sides[:, 2:]).any(axis=1)]
     run = int(np.sqrt(len(sides)))

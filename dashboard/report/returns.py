@@ -145,11 +145,9 @@ def _whole(number: int) -> str:
 
 def _lasting(minutes: float) -> str:
     """
-    >>> [_lasting(minutes) for minutes in (0, 0.001, 0.5, 17.47, 135)]
-    ['0 s', 'under 1 s', '30 s', '17 min', '2 h 15 min']
+    >>> [_lasting(minutes) for minutes in (0, 0.5, 17.47, 135)]
+    ['0 s', '30 s', '17 min', '2 h 15 min']
     """
-    if 0 < minutes * 60 < 1:
-        return "under 1 s"
     return f"{minutes * 60:.0f} s" if minutes < 2 else wording.duration(round(minutes))
 
 

@@ -219,7 +219,7 @@ def _positions(rows: Rows, places: list[str], table: Table, reading: Reading) ->
 def _devices(column: Any, reading: Reading) -> tuple[list[str], Ints]:
     """The ids, and each row's place among them or -1."""
     values, codes = times.distinct(column if is_numeric(column) else as_text(column))
-    ids = [cell_text(value) for value in values.to_pylist()]
+    ids = [*map(cell_text, values.to_pylist())] if is_numeric(values) else values.to_pylist()
     is_long = pc.greater(pc.abs(values), 1e15).true_count if values.type == "double" else False
     if is_long or (not is_numeric(values) and matches(values, times.ROUNDED).any()):
         message = (

@@ -7,6 +7,7 @@ from datetime import UTC, date, datetime, timedelta, tzinfo
 from typing import Any, NamedTuple
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from dashboard.files.numerals import as_text, is_numeric, looks_numeric, matches, read_numbers
@@ -28,9 +29,10 @@ _DAYS = 7_305, 47_482
 """From 1990 to 2100. Any other number is not a date."""
 _MOST_SPELLINGS = 20_000
 _CLOCK = (
-    r"(?i)^(?P<before>.*?)T?(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?"
+    r"(?i)^(?P<before>.*?)T?(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,]\d+)?)?"
     r"(?:[\s\p{Z}]*(?P<half>[ap])\.?\s?m\b\.?)?(?P<after>.*)$"
 )
+_FRACTION = r"(:\d\d:\d\d)\.\d+"
 _FIGURES = re.compile(r"(?<![\d/.-])(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)(?!\d)")
 _ZONE = re.compile(
     r"(?P<named>\b(?:Africa|America|Asia|Atlantic|Australia|Europe|Indian|Pacific)/[\w/-]+)"
@@ -65,7 +67,7 @@ def has_zones(column: Any) -> bool:
 
 
 def read_moments(columns: Mapping[str, Any], site: Position, reading: Reading) -> Floats:
-    """Seconds since 1970 UTC, or NaN. The time's column comes first, and any others give what it lacks."""
+    """Whole seconds since 1970 UTC, or NaN. The time's column comes first, and any others give what it lacks."""
     if any(matches(as_text(column[:1000]), ROUNDED).any() for column in columns.values() if not is_numeric(column)):
         raise InputError("A spreadsheet has rounded the times, as in 1.77E+12. Open the provider's original file.")
     time, *others = (_cells(column, reading) for column in columns.values())
@@ -74,10 +76,10 @@ def read_moments(columns: Mapping[str, Any], site: Position, reading: Reading) -
         day = np.where(np.isnan(day), other.day, day)
         zone = np.where(np.array([not label for label in labels])[zone], other.zone + len(labels), zone)
         labels = labels + other.labels
-    moments = day * _DAY_S + time.clock
-    distinct, places = np.unique(labels, return_inverse=True)
+    moments = day * _DAY_S + np.floor(time.clock)
+    different, places = np.unique(labels, return_inverse=True)
     zone = np.where(np.isnan(moments), -1, places[zone])
-    used = {str(label): rows for index, label in enumerate(distinct) if (rows := zone == index).any()}
+    used = {str(label): rows for index, label in enumerate(different) if (rows := zone == index).any()}
     if used and "" not in used and reading.options.get("zone"):
         raise InputError("Each of the file's times gives its own zone, so no other can be chosen (--zone).")
     for label, rows in used.items():
@@ -123,15 +125,18 @@ def _offsets(clock: Floats, zone: tzinfo, reading: Reading) -> Floats:
 def _cells(column: Any, reading: Reading) -> _Cells:
     if is_numeric(column) or looks_numeric(column[:500]):
         return _of_numbers(read_numbers(column).values)
-    # A million rows have far fewer different cells, and fewer still once the time of day is taken out.
-    texts, rows = distinct(as_text(column))
+    # A million rows have far fewer different cells without fractions of a second, and fewer still without the clock.
+    text = as_text(column)
+    if matches(text[:500], _FRACTION).any():
+        text = pc.replace_substring_regex(text, _FRACTION, r"\1")
+    texts, rows = distinct(text)
     found = pc.extract_regex(texts, _CLOCK)
 
     def part(name: str) -> Any:
         return pc.struct_field(found, name).fill_null("")
 
     def number(name: str) -> Floats:
-        digits = pc.replace_substring(part(name), ",", ".")
+        digits = part(name)
         return np.asarray(pc.cast(pc.if_else(pc.equal(digits, ""), None, digits), "float64"), float)
 
     hour, minute, second = number("hour"), number("minute"), np.nan_to_num(number("second"))
@@ -150,10 +155,10 @@ def _cells(column: Any, reading: Reading) -> _Cells:
 def _of_numbers(values: Floats) -> _Cells:
     """Told apart by their size: a share of a day, a spreadsheet's days, or seconds or finer since 1970 UTC."""
     seconds = np.full(len(values), np.nan)
-    for reading in ((values - _EXCEL_DAY_OF_EPOCH) * _DAY_S, values, values / 1e3, values / 1e6, values / 1e9):
-        seconds = np.where((_DAYS[0] * _DAY_S <= reading) & (reading < _DAYS[1] * _DAY_S), reading, seconds)
-    day, clock = np.divmod(seconds.round(3), _DAY_S)
-    clock = np.where((values >= 0) & (values < 1), (values * _DAY_S).round(3), clock)
+    for tried in (((values - _EXCEL_DAY_OF_EPOCH) * _DAY_S).round(), values, values / 1e3, values / 1e6, values / 1e9):
+        seconds = np.where((_DAYS[0] * _DAY_S <= tried) & (tried < _DAYS[1] * _DAY_S), tried, seconds)
+    day, clock = np.divmod(seconds, _DAY_S)
+    clock = np.where((values >= 0) & (values < 1), (values * _DAY_S).round(), clock)
     return _Cells(day, clock, (values > 1e6).astype(np.int64), ["", "UTC"])
 
 
@@ -180,8 +185,9 @@ def _days(texts: list[str], reading: Reading) -> Floats:
 
 def distinct(column: Any) -> tuple[Any, Ints]:
     """A column's different values in the order met, and which of them each row has."""
-    values = pc.unique(column)
-    return values, np.asarray(pc.index_in(column, values), np.int64)
+    whole = column.combine_chunks() if isinstance(column, pa.ChunkedArray) else column
+    encoded = pc.dictionary_encode(whole, null_encoding="encode")
+    return encoded.dictionary, np.asarray(encoded.indices, np.int64)
 
 
 def _label(text: str) -> str:

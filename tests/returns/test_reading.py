@@ -25,7 +25,7 @@ def at(header, *cells, **answers):
     ("header", "cell"),
     [
         ("Timestamp", "2026-03-10T21:15:28Z"),
-        ("Timestamp", "2026-03-10T17:15:28.000-0400"),
+        ("Timestamp", "2026-03-10T17:15:28.750-0400"),
         ("Timestamp", "2026-03-11 02:45:28+05:30"),
         ("Timestamp", "2026-03-10 21:15:28+00"),
         ("Time", "3/10/26 5:15:28 PM EDT"),
@@ -48,7 +48,7 @@ def at(header, *cells, **answers):
     ],
 )
 def test_every_way_of_writing_one_moment(header, cell):
-    assert at(header, cell).time.tolist() == pytest.approx([MOMENT], abs=0.002, rel=0)
+    assert at(header, cell).time.tolist() == [MOMENT]
 
 
 def test_noon_and_midnight_on_a_twelve_hour_clock():

@@ -48,11 +48,14 @@ def reopen_part(kind: PartKind, identity: Identity) -> Part:
     saved = _saved(identity.name)
     ever = [part for each, part in reversed(saved.history) if each == kind]
     older = (as_in_version_1(saved.county, kind, part) for part in ever)
-    if part := _likeliest(identity, chain(ever, older), lambda each: each.identity.sha256) or place.parts.get(kind):
-        return part
-    raise InputError(
-        f"The case needs the {kind} of {place.title}. Use the Data page, or run: {how_to_get(identity, kind)}"
-    )
+    part = _likeliest(identity, chain(ever, older), lambda each: each.identity.sha256) or place.parts.get(kind)
+    command = how_to_get(identity, kind)
+    if part is None:
+        raise InputError(f"The case needs the {kind} of {place.title}. Use the Data page, or run: {command}")
+    # The saved county may be a copy from the other side.
+    if not part.is_as_recorded():
+        raise InputError(f"The saved copy of {place.title} has had its {kind} altered. Run: {command} --refresh")
+    return part
 
 
 def open_county(fips: str) -> Dataset:

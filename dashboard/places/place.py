@@ -52,12 +52,15 @@ class Part:
         return cls(Identity(name, digest.hexdigest(), tuple(sorted(options.items()))), source, arrays, shapes)
 
     @classmethod
-    def joined(cls, parts: "Sequence[Part]") -> "Part":
-        """Several files' rows, each once, in an order that does not depend on the order of the files."""
+    def joined(cls, parts: "Sequence[Part]", *, are_pages: bool = False) -> "Part":
+        """Several files' rows, each once, in an order that does not depend on the order of the files.
+
+        A lone file keeps its order, unless it might as well have come in pages.
+        """
         columns = {column: np.concatenate([part.columns[column] for part in parts]) for column in parts[0].columns}
         shapes = np.concatenate([part.shapes for part in parts])
         kept: Any = slice(None)
-        if len(parts) > 1:
+        if len(parts) > 1 or are_pages:
             rows = zip(shapely.to_wkb(shapes), *(values.tolist() for values in columns.values()), strict=True)
             kept = [index for _, index in sorted({row: index for index, row in enumerate(rows)}.items())]
         return cls.of("", "", {column: values[kept] for column, values in columns.items()}, shapes[kept])
@@ -76,6 +79,10 @@ class Part:
             shapely.box(*shapely.total_bounds(self.shapes)).buffer(1e-6)
         )
 
+    def is_as_recorded(self) -> bool:
+        """Whether its values give its checksum, which a saved county merely lists."""
+        return self.derived(_checksum) == self.identity.sha256
+
     def noting(self, *notices: Notice) -> "Part":
         return replace(self, notices=(*self.notices, *notices))
 
@@ -83,6 +90,10 @@ class Part:
         """An index of the whole part, built once. Visitors share it, so it must hold nothing of a site."""
         made: Derived = self._derived.get(build, lambda: build(self))
         return made
+
+
+def _checksum(part: Part) -> str:
+    return Part.of("", "", part.columns, part.shapes).identity.sha256
 
 
 @dataclass(frozen=True, eq=False)

@@ -63,7 +63,7 @@ def read_roads(uploads: Sequence[Upload], reading: Reading) -> Part:
 
 
 def read_traffic(uploads: Sequence[Upload], reading: Reading) -> Part:
-    name, entries = _chosen(uploads, reading, _has_counts, "lines or points with a number of vehicles, such as AADT")
+    name, entries = _chosen(uploads, reading, _has_counts, "lines or points, so it is not a file of traffic counts")
     return _users(name, "Vehicles a day, taken as both directions together,", traffic_in(entries, reading), reading)
 
 
@@ -85,7 +85,7 @@ def traffic_in(entries: Sequence[Entry], reading: Reading) -> Part:
     HPMS gives a two-way road's total and a one-way street's own. It puts a divided road's total on one carriageway,
     and draws the other with no count, or a count that cannot be relied on. Ramps are left out, as they are of roads.
     """
-    whole = Part.joined([_counts_in(entry.table, reading) for entry in entries])
+    whole = Part.joined([_counts_in(entry.table, reading) for entry in entries], are_pages=True)
     columns, facility = dict(whole.columns), whole.columns["facility"]
     columns["aadt"] = _with_twins_counts(whole.shapes, columns["aadt"], columns["f_system"], facility)
     kept = ~np.isin(facility, (_RAMP, _UNBUILT)) & ((columns["aadt"] > 0) | (columns["f_system"] > 0))
@@ -174,7 +174,7 @@ def _has_lines(table: Table) -> bool:
 def _has_counts(table: Table) -> bool:
     shapes = sample_shapes(table)
     placed = has_location(table) if shapes is None else (is_line(shapes) | is_point(shapes)).any()
-    return bool(count_columns(table)) or bool(placed and any(map(looks_numeric, table.sample.columns.values())))
+    return bool(placed or count_columns(table))
 
 
 def _column(table: Table, *patterns: str) -> str | None:
@@ -190,6 +190,8 @@ def _street_columns(table: Table) -> list[str]:
 def _counts_in(table: Table, reading: Reading) -> Part:
     named, where = count_columns(table), location_columns(table, reading)
     numeric = [name for name, column in table.sample.columns.items() if looks_numeric(column) and name not in where]
+    if not (named or numeric):
+        raise InputError("The file has no column of vehicles a day, such as AADT.")
     question = "Which column holds the vehicles a day, in both directions together (AADT)?"
     guess = named[0] if len(named) == 1 else None
     count = reading.settle("aadt-column", question, list(dict.fromkeys([*named, *numeric])), guess)
@@ -207,7 +209,7 @@ def _counts_in(table: Table, reading: Reading) -> Part:
         example = as_text(rows.columns[count]).filter(faulty)[0].as_py()[:20]
         fault = f'{counted(int(faulty.sum()), "value")} that cannot be vehicles a day, such as "{example}"'
         if faulty.mean() > 0.5:
-            raise InputError(f"The column {count} has {fault}. Name another column with --aadt-column.")
+            raise InputError(f"The column {count} has {fault}. Name it AADT only if it holds them.")
         reading.note("unread_counts", f"The column {count} has {fault}. Those roads are taken as uncounted.")
     classes = numbers(numbered)
     if worded and not numbered:

@@ -5,37 +5,64 @@ import gzip
 import pytest
 
 from dashboard.files import caps
-from dashboard.places.census import cached_counties, find_county, open_county
+from dashboard.places.census import cached_counties, find_county, forget_county, open_county
 from dashboard.places.census.fetching import fetch_county
+from dashboard.places.census.urls import PUBLISHERS
+from dashboard.places.opening import open_place
 from estimators import InputError
 from tests.places.synthetic import (
     BLOCKS,
     WEB_PAGE,
     block_table,
+    collection,
     geoid,
     jobs_text,
     published,
     road_table,
+    sections,
     shapefile_parts,
+    structures,
     zipped,
 )
 
 TEXT = jobs_text()
 
 
-def test_files_in_any_order_contact_nobody(county, bureau, by_hand):
-    dataset = fetch_county(county, files=by_hand[::-1])
+def lacks(dataset):
+    return [notice.code for notice in dataset.notices]
+
+
+def test_files_in_any_order_contact_nobody_and_give_the_checksums_of_a_download(
+    county, bureau, by_hand, others_by_hand
+):
+    def checksums():
+        return {kind: part.identity.sha256 for kind, part in open_place(county.layer_name).parts.items()}
+
+    dataset = fetch_county(county, files=[*others_by_hand, *by_hand[::-1]])
     assert dataset.notices == () and "supplied by the user" in dataset.source
     assert bureau.asked == []
+    given = checksums()
+    forget_county(county)
+    fetch_county(county, parts=PUBLISHERS)
+    assert given == checksums() and len(given) == 7
+
+
+def test_one_page_of_traffic_is_said_to_be_incomplete_until_the_rest_come(county, by_hand, write):
+    first = write("1.json", collection(sections()[:2], properties={"exceededTransferLimit": True}))
+    assert "traffic_incomplete" in lacks(fetch_county(county, files=[*by_hand, first]))
+    assert lacks(fetch_county(county, files=[write("2.json", collection(sections()[2:5])), first])) == [
+        "addresses_missing"
+    ]
+    assert len(open_place(county.layer_name).parts["traffic"].shapes) == 5
 
 
 def test_jobs_and_roads_can_be_added_later(county, bureau, by_hand):
     blocks, roads, jobs = by_hand
-    with pytest.raises(InputError, match=r"(?s)do not include the blocks of Virginia.*tl_2024_51_tabblock20"):
+    with pytest.raises(InputError, match=r"need the county's blocks.*tl_2024_51_tabblock20"):
         fetch_county(county, files=[jobs])
-    assert len(fetch_county(county, files=[blocks]).notices) == 2
-    assert len(fetch_county(county, files=[roads]).notices) == 1
-    assert fetch_county(county, files=[jobs]).notices == ()
+    assert len(fetch_county(county, files=[blocks]).notices) == 4
+    assert len(fetch_county(county, files=[roads]).notices) == 3
+    assert lacks(fetch_county(county, files=[jobs])) == ["addresses_missing", "traffic_missing"]
     assert bureau.asked == []
 
 
@@ -119,6 +146,9 @@ REFUSED = {
     "a tract": ("b.zip", lambda: changed("GEOID20", "51540000115"), "15 digits"),
     "other roads": ("r.zip", lambda: zipped(road_table(-70, 42)), "No road in"),
     "other lines": ("r.zip", lambda: zipped(road_table().drop(columns="MTFCC")), "not a Census file of roads"),
+    "other traffic": ("t.json", lambda: collection(sections()[5:]).replace(b"38.02", b"39.02"), "No count in"),
+    "some buildings": ("n.json", lambda: collection(structures()[:9]), "does not cover"),
+    "half the buildings": ("n.json", lambda: collection(structures())[:5000], "cut|damaged"),
     "empty": ("j.csv", lambda: b"", "empty"),
     "homes of workers": ("j.csv", lambda: TEXT.replace("w_geo", "h_geo").encode(), "workplace"),
     "some jobs": ("va_wac_SA01_JT00_2023.csv", TEXT.encode, "only some jobs"),

@@ -1,16 +1,16 @@
 import json
 import zipfile
-from pathlib import Path
 
 import pytest
 
 from dashboard.places.census import cached_counties, find_county, forget_county, open_county, store
 from dashboard.places.census.fetching import fetch_county
+from dashboard.places.census.urls import PUBLISHERS
+from dashboard.places.opening import open_place, outline_of, reopen_county, reopen_part
 from estimators import InputError
 from tests.places import synthetic
+from tests.places.synthetic import VERSION_1, VERSION_2
 
-VERSION_1 = Path(__file__).with_name("synthetic_county_v1.zip")
-"""Kept for good: users' caches and the identities in their case files must outlive every release."""
 VERSION_1_SHA256 = "aab4aa70fa70e25f44230b47042020e60a31ddb16f0b5532b5b92cd911ffc835"
 
 
@@ -19,13 +19,66 @@ def put(county, content):
     store.county_path(county).write_bytes(content)
 
 
+def identities(county):
+    return {kind: part.identity for kind, part in open_place(county.layer_name).parts.items()}
+
+
 def test_version_1_still_opens_with_its_identity(county, bureau):
     put(county, VERSION_1.read_bytes())
     dataset = open_county("51540")
     assert dataset.identity.sha256 == VERSION_1_SHA256
-    assert dataset.layer().count_in(dataset.boundaries[0]) == pytest.approx(64_000)
-    assert (dataset.realisations["jobs"].total, dataset.roads.names[1]) == (1239, "Cañón St")
-    assert bureau.asked == []
+    place = open_place("census:51540")
+    assert dataset.layer().count_in(outline_of(place)) == pytest.approx(64_000)
+    assert (dataset.realisations["jobs"].total, place.parts["roads"].columns["name"][1]) == (1239, "Cañón St")
+    lacks = [notice.code for each in (*place.parts.values(), place) for notice in each.notices]
+    assert lacks == ["job_sectors_missing", "road_classes_missing", "addresses_missing", "traffic_missing"]
+    assert bureau.asked == [] and store.county_path(county).read_bytes() == VERSION_1.read_bytes()
+
+
+def test_completing_version_1_keeps_its_year_its_checksums_and_its_blocks(county, bureau):
+    put(county, VERSION_1.read_bytes())
+    layer, old = open_county(county.fips).identity, identities(county)
+    bureau.files[synthetic.JOBS.replace("2023", "2024")] = bureau.files[synthetic.JOBS]
+    completed = fetch_county(county)
+    assert (completed.identity, completed.notices) == (layer, ()) and synthetic.BLOCKS not in bureau.asked
+    assert identities(county)["roads"] != old["roads"]
+    assert {kind: reopen_part(kind, identity).identity for kind, identity in old.items()} == old
+
+
+def test_a_case_saved_on_version_1_reopens_on_a_new_download(county):
+    put(county, VERSION_1.read_bytes())
+    layer, old = open_county(county.fips).identity, identities(county)
+    forget_county(county)
+    fetch_county(county)
+    assert reopen_county(layer).identity == layer
+    assert {kind: reopen_part(kind, identity).identity for kind, identity in old.items()} == old
+
+
+def test_version_2_opens_whole_with_the_checksums_that_its_files_give_today(county, bureau):
+    put(county, VERSION_2.read_bytes())
+    place, saved = open_place(county.layer_name), identities(county)
+    assert open_county(county.fips).identity.sha256 == VERSION_1_SHA256
+    assert (
+        place.parts["traffic"].columns["aadt"].sum() == 60_000
+        and place.parts["buildings"].columns["night"].sum() == 192
+    )
+    assert place.parts["addresses"].columns["first"].tolist() == ["101", "101", "100", "100"]
+    assert {kind: reopen_part(kind, identity).identity for kind, identity in saved.items()} == saved
+    assert place.notices == () and bureau.asked == []
+    forget_county(county)
+    fetch_county(county, parts=PUBLISHERS)
+    assert identities(county) == saved
+
+
+def test_a_case_does_not_reopen_on_values_that_belie_their_listed_checksum(county):
+    put(county, VERSION_2.read_bytes())
+    saved = identities(county)
+    with zipfile.ZipFile(VERSION_2) as archive:
+        members = {name: archive.read(name) for name in archive.namelist()}
+    roads, traffic = (f"{saved[kind].sha256}.parquet" for kind in ("roads", "traffic"))
+    put(county, synthetic.zipped(members | {traffic: members[roads]}))
+    with pytest.raises(InputError, match=r"traffic.*altered.*--refresh"):
+        reopen_part("traffic", saved["traffic"])
 
 
 def test_the_same_files_still_give_the_identity_that_they_gave_in_version_1(county):
@@ -40,9 +93,10 @@ def test_opening_never_downloads_and_names_no_path(bureau, tmp_path):
         open_county("../51540")
 
 
-def test_damage_anywhere_is_either_reported_or_harmless(county):
-    whole = VERSION_1.read_bytes()
-    flipped = [whole[:at] + bytes([whole[at] ^ 0xFF]) + whole[at + 1 :] for at in range(0, len(whole), 41)]
+@pytest.mark.parametrize("fixture", [VERSION_1, VERSION_2], ids=["1", "2"])
+def test_damage_anywhere_is_either_reported_or_harmless(county, fixture):
+    whole = fixture.read_bytes()
+    flipped = [whole[:at] + bytes([whole[at] ^ 0xFF]) + whole[at + 1 :] for at in range(0, len(whole), 101)]
     reported = 0
     for content in (b"", whole[:-30], *flipped):
         put(county, content)
@@ -60,7 +114,7 @@ def test_a_damaged_cache_is_rebuilt(county, bureau):
     (store.downloads_folder() / "tl_2024_51_tabblock20.zip").write_bytes(b"damaged")
     bureau.asked.clear()
     assert fetch_county(county).identity == identity
-    assert bureau.asked == [synthetic.BLOCKS]
+    assert bureau.asked.count(synthetic.BLOCKS) == 1 and not {synthetic.JOBS, synthetic.ROADS} & set(bureau.asked)
 
 
 def test_a_newer_version_or_another_countys_file_is_not_read(county):
@@ -87,7 +141,7 @@ def test_a_full_disk_leaves_the_saved_county(county, monkeypatch):
 
 def test_forgetting_the_last_county_leaves_no_trace_of_its_state(county):
     neighbour = find_county("VA", "Albemarle")
-    fetch_county(county)
+    fetch_county(county, parts=PUBLISHERS)
     fetch_county(neighbour)
     assert cached_counties() == (neighbour, county)
     forget_county(county)

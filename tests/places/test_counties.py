@@ -108,13 +108,20 @@ def test_both_sides_of_a_state_line_are_candidates():
 
 def test_addresses_are_the_census_bureaus():
     official = Urls(find_county("AL", "Autauga"))
-    assert official.blocks == "https://www2.census.gov/geo/tiger/TIGER2024/TABBLOCK20/tl_2024_01_tabblock20.zip"
-    assert official.roads == ("https://www2.census.gov/geo/tiger/TIGER2024/ROADS/tl_2024_01001_roads.zip",)
-    assert official.jobs(2021) == "https://lehd.ces.census.gov/data/lodes/LODES8/al/wac/al_wac_S000_JT00_2021.csv.gz"
+    assert official.of("blocks") == (
+        "https://www2.census.gov/geo/tiger/TIGER2024/TABBLOCK20/tl_2024_01_tabblock20.zip",
+    )
+    assert official.of("roads") == ("https://www2.census.gov/geo/tiger/TIGER2024/ROADS/tl_2024_01001_roads.zip",)
+    assert official.of("jobs") == ("https://lehd.ces.census.gov/data/lodes/LODES8/al/wac/al_wac_S000_JT00_2024.csv.gz",)
+    assert official.fallback(official.of("roads")[0]).startswith("ftp://ftp2.census.gov/geo/tiger/TIGER2024/ROADS/")
+    assert official.fallback(official.of("jobs")[0]) == ""
+    assert official.disclosure(["buildings", "roads", "jobs"]).startswith(
+        "A download tells the Census Bureau and the Army Corps of Engineers that this computer asked for Autauga"
+    )
 
 
 def test_connecticuts_counties_draw_on_all_nine_planning_regions():
-    codes = {url.split("_")[-2] for county in counties("CT") for url in Urls(county).roads}
+    codes = {url.split("_")[-2] for county in counties("CT") for url in Urls(county).of("roads")}
     assert codes == {f"091{tens}0" for tens in range(1, 10)}
 
 
@@ -122,4 +129,4 @@ def test_finding_a_county_loads_no_heavy_library():
     script = "import sys, dashboard.places.census as c; c.county_at(37, -78); c.cached_counties(); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
     assert "dashboard.places.census" in loaded
-    assert not {"pandas", "geopandas", "pooch", "pyogrio", "requests"} & set(loaded)
+    assert not {"pandas", "geopandas", "pyogrio", "requests"} & set(loaded)

@@ -12,6 +12,7 @@ from pyproj import Geod
 
 from dashboard.places.census import find_county, forget_county
 from dashboard.places.census.fetching import fetch_county
+from dashboard.places.opening import open_place, outline_of
 from tests.places import synthetic
 from tests.places.synthetic import BLOCKS, JOBS, ROADS, block_table, geoid, zipped
 
@@ -20,6 +21,10 @@ EARTH = Geod(ellps="WGS84")
 
 def codes(dataset):
     return [notice.code for notice in dataset.notices]
+
+
+def place_of(dataset):
+    return open_place(dataset.identity.name)
 
 
 def test_a_circle_takes_its_share_of_a_block(county):
@@ -38,15 +43,17 @@ def test_names_sources_and_roads(county):
     assert dataset.realisations["jobs"].total == 1200 + 34 + 5
     assert "April 1, 2020" in dataset.source and "Jobs in 2023" in dataset.source
     assert "64,000 of its residents live in Charlottesville city" in dataset.caveat
-    assert dataset.roads.names == ("Synthetic Hwy", "Cañón St", "")
-    assert dataset.roads.major.tolist() == [True, False, False]
+    roads, jobs = (place_of(dataset).parts[kind].columns for kind in ("roads", "jobs"))
+    assert roads["name"].tolist() == ["Synthetic Hwy", "Cañón St", ""]
+    assert roads["mtfcc"].tolist() == ["S1200", "S1400", "S1400"]
+    assert [jobs[sector].sum() for sector in ("CNS07", "CNS12", "CNS20")] == [6, 1233, 0]
 
 
-def test_the_first_boundary_is_the_county_and_the_start_is_in_it(county):
+def test_the_outline_is_the_county_and_the_start_is_in_it(county):
     dataset = fetch_county(county)
-    assert dataset.boundaries[0].equals(shapely.box(*synthetic.COUNTY_BOX))
-    assert dataset.layer().count_in(dataset.boundaries[0]) == pytest.approx(64_000)
-    assert dataset.boundaries[0].contains(shapely.Point(dataset.start[::-1]))
+    assert outline_of(place_of(dataset)).equals(shapely.box(*synthetic.COUNTY_BOX))
+    assert dataset.layer().count_in(outline_of(place_of(dataset))) == pytest.approx(64_000)
+    assert outline_of(place_of(dataset)).contains(shapely.Point(dataset.start[::-1]))
 
 
 def test_the_margin_holds_every_block_within_5_km_and_none_far_off(county):
@@ -86,7 +93,7 @@ def test_identity_follows_the_values_and_not_the_packing(county, bureau, by_hand
 
 
 def test_jobs_in_unknown_blocks_are_reported(county, bureau):
-    bureau.files[JOBS] = gzip.compress((synthetic.jobs_text() + "515409999991000,77,1,1\r\n").encode())
+    bureau.files[JOBS] = gzip.compress((synthetic.jobs_text() + "515409999991000,77,1,2,75,1\r\n").encode())
     dataset = fetch_county(county)
     assert codes(dataset) == ["jobs_unmatched"] and dataset.notices[0].message.startswith("77 ")
 
@@ -102,12 +109,12 @@ def test_connecticut_takes_blocks_by_old_county_and_roads_by_planning_region(bur
     }
     tolland = find_county("CT", "Tolland")
     partly = fetch_county(tolland)
-    assert len(partly.roads.names) == 2 and "roads_missing" in codes(partly)
+    assert len(place_of(partly).parts["roads"].shapes) == 2 and "roads_missing" in codes(partly)
     assert partly.realisations["jobs"].total == 1239
 
     bureau.files[northeast] = zipped(roads.iloc[1:])
     whole = fetch_county(tolland)
-    assert len(whole.roads.names) == 3 and "roads_missing" not in codes(whole)
+    assert len(place_of(whole).parts["roads"].shapes) == 3 and "roads_missing" not in codes(whole)
 
 
 def test_a_county_across_180_degrees(write):
@@ -122,7 +129,7 @@ def test_a_self_crossing_block_keeps_its_people(county, write):
     bow_tie = shapely.Polygon([(-78.49, 38.03), (-78.48, 38.04), (-78.48, 38.03), (-78.49, 38.04)])
     blocks.loc[geoid(15, 15) == blocks.GEOID20, "geometry"] = bow_tie
     dataset = fetch_county(county, files=[write("blocks.zip", zipped(blocks))])
-    assert dataset.layer().count_in(dataset.boundaries[0]) == pytest.approx(64_000)
+    assert dataset.layer().count_in(outline_of(place_of(dataset))) == pytest.approx(64_000)
 
 
 def test_real_sample_files(shared):
@@ -135,7 +142,9 @@ def test_real_sample_files(shared):
     assert (dataset.geometry.units, dataset.realisations["residents"].total) == (14, 4355)
     assert dataset.realisations["jobs"].total == expected
     assert np.isclose(dataset.layer().total, 4355)
-    assert codes(dataset) == ["blocks_incomplete", "jobs_unmatched", "roads_missing"]
+    assert codes(dataset)[:3] == ["blocks_incomplete", "jobs_unmatched", "roads_missing"]
+    by_sector = table[table.w_geocode.isin(dataset.geometry.ids)].filter(like="CNS").sum()
+    assert [place_of(dataset).parts["jobs"].columns[name].sum() for name in by_sector.index] == by_sector.tolist()
 
 
 def test_all_of_washington_gives_the_reference_counts(shared, bureau):

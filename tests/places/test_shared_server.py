@@ -1,16 +1,16 @@
 import shutil
 from dataclasses import replace
-from pathlib import Path
 
 from streamlit.testing.v1 import AppTest
 
 from dashboard.app.server import options
 from dashboard.places.census import store
+from tests.places.synthetic import VERSION_1
 
 
 def test_a_shared_server_offers_no_download_and_lists_no_county(monkeypatch, tmp_path):
     store.census_folder().mkdir(parents=True)
-    shutil.copy(Path(__file__).with_name("synthetic_county_v1.zip"), store.census_folder() / "51540.zip")
+    shutil.copy(VERSION_1, store.census_folder() / "51540.zip")
 
     def shown(shared):
         monkeypatch.setattr(options, "current", replace(options.current, shared=shared))

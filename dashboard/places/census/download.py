@@ -4,13 +4,13 @@ import ftplib
 import gzip
 import json
 import re
-import time
 import zipfile
 import zlib
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from itertools import chain
 from pathlib import Path
+from time import sleep, time
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -67,7 +67,7 @@ class Downloader:
         self._unreachable: dict[str, InputError] = {}
         for leftover in (*downloads_folder().glob("*.part*"), *downloads_folder().glob("hpms_*")):
             with suppress(FileNotFoundError):
-                if time.time() - leftover.stat().st_mtime > _ABANDONED_AFTER_S:
+                if time() - leftover.stat().st_mtime > _ABANDONED_AFTER_S:
                     leftover.unlink()
 
     def get(self, kind: PartKind, url: str, name: str, what: str, check: Callable[[Path], Any] | None = None) -> Path:
@@ -160,7 +160,7 @@ class _Transfer:
                 if not waits or attempt >= (2 if isinstance(fault, _Unreachable) else _MOST_ATTEMPTS):
                     raise
                 self._progress(0.0, f"Asking {host} again for {self._what}")
-                time.sleep(max(waits.pop(0), fault.wait_s))
+                sleep(max(waits.pop(0), fault.wait_s))
         return self._whole
 
     def _kept(self) -> int:

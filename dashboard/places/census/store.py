@@ -191,7 +191,8 @@ def _read_version_2(county: County, about: dict[str, Any], archive: zipfile.ZipF
             packed=archive.read(f"{listed['sha256']}.parquet"),
             _derived=Memo(16),
         )
-        history.append((listed["kind"], _in_use.setdefault(json.dumps([county.fips, listed]), part)))
+        key = json.dumps([county.fips, listed, archive.getinfo(f"{listed['sha256']}.parquet").CRC])
+        history.append((listed["kind"], _in_use.setdefault(key, part)))
     return history
 
 

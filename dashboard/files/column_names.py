@@ -165,6 +165,15 @@ def is_census_total(name: str) -> bool:
     return bool(_CENSUS_TOTALS.fullmatch(squeezed(name)))
 
 
+def is_abbreviated_total(name: str) -> bool:
+    """Whether a name is the total population as agencies shorten it.
+
+    >>> [is_abbreviated_total(name) for name in ("E_TOTPOP", "ACSTOTPOP", "TOT_P_2021", "B01003001", "M_TOTPOP")]
+    [True, True, True, True, False]
+    """
+    return is_census_total(f"{name}E") or bool(re.fullmatch(r"(?:(?:e|acs)totpop|tpop|totp)(?:\d{4})?", squeezed(name)))
+
+
 def could_be_count(name: str) -> bool:
     """False for ids, ZIP codes, areas, shares and the like."""
     said = words(name)

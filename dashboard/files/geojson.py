@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import reduce
-from itertools import chain
+from itertools import chain, compress
 from typing import Any
 
 import numpy as np
@@ -120,6 +120,11 @@ def _features(document: Any) -> list[Any]:
         for key in ("features", "results", "records"):
             if isinstance(document.get(key), list) and (key == "features" or "geometry" not in document):
                 return _features(document[key])
+        if isinstance(document.get("data"), list) and "view" in (document.get("meta") or ()):
+            # Socrata's rows.json.
+            names = [column["name"] for column in document["meta"]["view"]["columns"]]
+            own = [column.get("dataTypeName") != "meta_data" for column in document["meta"]["view"]["columns"]]
+            return [dict(compress(zip(names, row, strict=True), own)) for row in document["data"]]
         if isinstance(document.get("result"), dict):
             return _features(document["result"])
     return [document]

@@ -28,7 +28,6 @@ _CODE = re.compile(r"(?i)(?:epsg|esri|ogc|ignf):\w+|urn:ogc:def:crs:[\w:.]+")
 # Nobody lives south of this latitude, and the longitudes of the eastern United States lie there.
 _UNINHABITED_SOUTH = -60.0
 _BATCH = 25_000
-_OVERLAP_SAMPLE = 5_000
 
 
 def parse_crs(definition: Any) -> CRS | None:
@@ -185,18 +184,6 @@ def in_degrees(shapes: Any, to_degrees: ToDegrees) -> Any:
     across[owner[1:][(np.abs(np.diff(lon)) > 180) & (owner[1:] == owner[:-1])]] = True
     lon = np.where(across[owner] & (lon < 0), lon + 360, lon)
     return np.where(lost, None, shapely.set_coordinates(flat, np.column_stack([lon, lat])))
-
-
-def note_overlaps(polygons: Any, reading: Reading) -> None:
-    """Look for units whose middle lies in another. In a large file only a sample is tried."""
-    tried = polygons[:: max(1, len(polygons) // _OVERLAP_SAMPLE)]
-    middles, _ = shapely.STRtree(polygons).query(shapely.point_on_surface(tried), predicate="within")
-    if overlapping := int((np.bincount(middles) > 1).sum()):
-        many = f"at least {counted(overlapping, 'polygon')}"
-        reading.note(
-            "overlapping_units",
-            f"Some units overlap ({many}). Their people are added together, so check that nobody is listed twice.",
-        )
 
 
 def busy_unit(lat: Floats, lon: Floats, counts: Floats) -> int:

@@ -19,8 +19,11 @@ from estimators.arrays import Floats
 _WKT = r"(?i)^(SRID=\d+;)?(MULTI)?(POINT|POLYGON|LINESTRING)\s*Z?\s*\("
 _PAIR = r"(?P<lat>[-+]?\d+\.\d+)\s*[,; ]\s*(?P<lon>[-+]?\d+\.\d+)[\])]?$"
 _WKB = r"^01(0[1346])0000[02]0[0-9A-Fa-f]{32,}$"
+_GEOJSON = r'^\{.*"coordinates"\s*:'
 _H3 = r"^8[0-9a-f]{13}f$"
-_WHOLE_POSITION = rf"(?:{_WKT})|{_WKB}|{_H3}|(?:^|[(\[])\s*[-+]?\d+\.\d{{3,}}\s*[,; ]\s*[-+]?\d+\.\d{{3,}}[\])]?$"
+_WHOLE_POSITION = (
+    rf"(?:{_WKT})|{_WKB}|{_GEOJSON}|{_H3}|(?:^|[(\[])\s*[-+]?\d+\.\d{{3,}}\s*[,; ]\s*[-+]?\d+\.\d{{3,}}[\])]?$"
+)
 _AMERICAN = re.compile(r"geoid|fips|tract|^zip|zcta|intpt|precinct")
 _PART = r"(\d+(?:[.,]\d+)?)"
 _ANGLE = re.compile(
@@ -86,7 +89,11 @@ def location_columns(table: Table, reading: Reading) -> list[str]:
     named = _text_shapes(table)
     if named and latitudes and longitudes:
         shapes = sample_shapes(table)
-        named = named if shapes is not None and (shapely.area(shapes) > 0).any() else []
+        named = named if _has_area(shapes) else []
+    if not reading.as_released:
+        # Portals give each area's outline and its middle, and the outline is where its people are.
+        drawn = [name for name in position_columns(table) if re.search("(?i)shape|geo(m|json)|polygon|wkt", name)]
+        named = [name for name in drawn if _has_area(locate(table.sample, [name]).shapes)] + named
     if not told and (named or not (latitudes and longitudes) or "position-column" in reading.options):
         whole = list(dict.fromkeys([*named, *position_columns(table)]))
         cells = [name for name in whole if _mostly(table.sample.columns[name], _H3)]
@@ -116,7 +123,7 @@ def locate(rows: Rows, columns: list[str]) -> Located:
         y, x = (_coordinates(rows.columns[name]) for name in columns)
         return Located(x=x.values, y=y.values, decimal=y.decimal or x.decimal)
     text = as_text(rows.columns[columns[0]])
-    for pattern, read in ((_WKT, _from_wkt), (_WKB, shapes_of_wkb), (_H3, _hexagons)):
+    for pattern, read in ((_WKT, _from_wkt), (_WKB, shapes_of_wkb), (_GEOJSON, _from_geojson), (_H3, _hexagons)):
         if (found := matches(text, pattern)).any():
             cells = pc.replace_substring_regex(text, r"(?i)^SRID=\d+;", "").to_numpy(zero_copy_only=False)
             return Located(read(np.where(found, cells, None)), decimal=".")
@@ -160,11 +167,19 @@ def _from_wkt(cells: Any) -> Any:
     return shapely.from_wkt(cells, on_invalid="fix")
 
 
+def _from_geojson(cells: Any) -> Any:
+    return shapely.from_geojson(cells, on_invalid="ignore")
+
+
 def _hexagons(cells: Any) -> Any:
     import h3
 
     outlines = (h3.cell_to_boundary(cell) if cell and h3.is_valid_cell(cell) else None for cell in cells)
     return np.fromiter((outline and shapely.Polygon(np.fliplr(outline)) for outline in outlines), object, len(cells))
+
+
+def _has_area(shapes: Any) -> bool:
+    return shapes is not None and bool((shapely.area(shapes) > 0).any())
 
 
 def _only(found: list[str]) -> str | None:

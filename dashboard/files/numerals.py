@@ -54,6 +54,11 @@ def matches(text: Any, pattern: str) -> Flags:
     return np.asarray(pc.match_substring_regex(text, pattern).to_numpy(zero_copy_only=False), bool)
 
 
+def as_thousands(mark: str, example: str, wholes: bool) -> str:
+    """A `DecideMark` for numbers that are known to be whole."""
+    return "," if mark == "." else "."
+
+
 def read_numbers(column: Any, decide: DecideMark = lambda mark, example, wholes: mark) -> Numbers:
     """One decimal mark holds for a whole column. `decide` is asked only when no value in it shows which."""
     if is_numeric(column):

@@ -84,7 +84,7 @@ class Entry:
                 pieces = table.scan(list(dict.fromkeys(wanted)))
             return iter(reading_as(name, form)(lambda: next(pieces, None)), None)
 
-        return replace(table, load=load, batches=batches)
+        return replace(table, load=load, batches=batches, file_name=base_name(name))
 
     def text(self) -> tuple[str, str] | None:
         """A text file, or a sheet with tabs between its cells, and the code page if that had to be guessed."""

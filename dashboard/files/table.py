@@ -55,6 +55,8 @@ class Table:
     merged_cells: bool = False
     """Whether a sheet gives one place for several rows, which shows that they are its parts."""
 
+    file_name: str = ""
+
     def row_number(self, rows: Rows, index: int) -> int:
         return self.first_row + (index if rows.positions is None else int(rows.positions[index]))
 

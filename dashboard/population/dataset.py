@@ -29,22 +29,6 @@ class Count:
     """For a time slice, the column that it is a slice of."""
 
 
-@dataclass(frozen=True)
-class Place:
-    name: str
-    lat: float
-    lon: float
-
-
-@dataclass(frozen=True, eq=False)
-class Roads:
-    """Shapely lines in degrees, with a name ("" for none) and a flag for highways and main roads."""
-
-    lines: Any
-    names: tuple[str, ...]
-    major: Any
-
-
 @dataclass(frozen=True, eq=False)
 class Dataset:
     identity: Identity
@@ -61,10 +45,6 @@ class Dataset:
     """Demographic columns that are parts of the first realisation, with a label for each."""
     sectors: tuple[str, ...] = ()
     """The columns of `geometry`, out of CNS01 to CNS20, that split its count of jobs by industry."""
-    places: tuple[Place, ...] = ()
-    boundaries: Any = ()
-    """Shapely lines or polygons in degrees, drawn for orientation only."""
-    roads: Roads | None = None
     notices: tuple[Notice, ...] = ()
     """What was assumed or left out while reading."""
     choices: tuple[Question, ...] = ()
@@ -73,8 +53,6 @@ class Dataset:
     """Whether the positions came from a place's addresses, and so depend on them."""
     as_released: bool = False
     """Whether it was read as release 1 read it, where that is not how it would be read today."""
-    memo: Memo[Any] = field(default_factory=lambda: Memo(64), repr=False)
-    """Results derived from this data. They live and die with it, so an upload leaves nothing behind."""
     _layers: Memo[Layer] = field(default_factory=lambda: Memo(LAYER_CACHE_BYTES, bytes_in), repr=False)
     _in_use: "WeakValueDictionary[Any, Layer]" = field(default_factory=WeakValueDictionary, repr=False)
 
@@ -98,10 +76,8 @@ class Dataset:
         """The part that is worked on for this reach; None when that is the whole layer."""
         return self.geometry.box(smooth_m, near)
 
-    window = box
-
     def layer(self, column: str | None = None, smooth_m: float = 30.0, near: Reach | None = None) -> Layer:
-        """The layer for a realisation or a group. A very large file gives only the part round `near`."""
+        """The layer for a realisation or a group. A very large file gives only the part around `near`."""
         name = column if column is not None and column in self.groups else self.realisation(column)
         smooth_m = smooth_m if self.geometry.kind == "points" else 0.0
         box = self.box(smooth_m, near)

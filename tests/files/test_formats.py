@@ -230,7 +230,7 @@ def test_a_density_column_is_multiplied_by_the_area():
     assert count_at(read(parquet(blocks(pop_per_km2=per_km2))), *SITE) == pytest.approx(IN_150_M, rel=1e-4)
     unitless = parquet(blocks(density=per_km2))
     assert question(unitless).option == "values"
-    assert total(read(unitless, values="per-hectare")) == pytest.approx(100 * TOTAL, rel=1e-5)
+    assert total(read(unitless, values="per-mi2")) == pytest.approx(TOTAL / 1.609344**2, rel=1e-5)
 
 
 def test_a_row_with_several_points_shares_its_people():

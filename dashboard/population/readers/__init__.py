@@ -2,13 +2,13 @@
 
 A total is proved sound, or the user is asked. `read` holds the ways in. Columns are chosen (`counts`, `slices`) and
 rows kept (`filters`); rows become polygons or points (`features`, `geocoding`) or are put on polygons (`join`); and
-they are checked (`repeats`, `suspects`) before they are added (`totals`). Rasters have a reader of their own.
+they are checked (`repeats`, `overlaps`, `suspects`) before they are added (`totals`). Rasters have their own reader.
 """
 
 from dashboard.files.questions import Answers, ChoiceNeeded, UnusedAnswer
 from dashboard.files.upload import Upload
 from dashboard.population.readers.geocoding import AddressesNeeded
-from dashboard.population.readers.read import PolygonsNeeded, join_table, read_boundary, read_dataset
+from dashboard.population.readers.read import PolygonsNeeded, join_table, lines_among, read_boundary, read_dataset
 
 __all__ = [
     "AddressesNeeded",
@@ -18,6 +18,7 @@ __all__ = [
     "UnusedAnswer",
     "Upload",
     "join_table",
+    "lines_among",
     "read_boundary",
     "read_dataset",
 ]

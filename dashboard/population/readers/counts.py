@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from dashboard.files import caps, column_names
-from dashboard.files.numerals import looks_numeric, read_numbers
+from dashboard.files.numerals import as_thousands, looks_numeric, read_numbers
 from dashboard.files.questions import ChoiceNeeded, Question, Reading, find
 from dashboard.files.table import Table
 from dashboard.population.readers.groups import group_columns, sector_columns
@@ -22,6 +22,7 @@ _QUESTION = "Which column holds the number of people?"
 _PLUS = "+"
 _UNDATED = 9999
 """A count with no year in its name is taken for the current one."""
+_AREA_CODE = re.compile(r"(?:STATE|COUNTY|TRACT|BLKGRP|BLOCK|PLACE|REGION|DIVISION)A|STCNTY|CBSA|TAZ")
 _ABOUT_PEOPLE = re.compile(r"(?i)pop|resident|persons|people|inhab|^tot(?:al)?$")
 
 
@@ -80,7 +81,18 @@ def clear_counts(table: Table) -> dict[str, str]:
 
 def vouched_counts(table: Table, reading: Reading) -> dict[str, str]:
     """The clear counts that are neither forecasts nor age bands."""
-    return clear_counts(table) if reading.as_released else _current_total_first(clear_counts(table), [], table)[0]
+    return clear_counts(table) if reading.as_released else _current_total_first(_named_counts(table), [], table)[0]
+
+
+def _named_counts(table: Table) -> dict[str, str]:
+    """Census Reporter writes a total as B01003001, and its margin of error as B01003001e."""
+    named = {name: noun for name, noun in clear_counts(table).items() if not _is_an_error(name, table)}
+    totals = [name for name in table.names if column_names.is_abbreviated_total(name)]
+    return named | {name: "residents" for name in totals if looks_numeric(table.sample.columns[name])}
+
+
+def _is_an_error(name: str, table: Table) -> bool:
+    return name.endswith("e") and name[:-1] in table.names and name[-2].isdigit()
 
 
 def plan_counts(
@@ -88,7 +100,8 @@ def plan_counts(
 ) -> Plan:
     """`taken` lists the columns that are in use for location or id, and `elsewhere` the counts of another file."""
     numeric = [name for name, column in table.sample.columns.items() if name not in taken and looks_numeric(column)]
-    clear = {name: noun for name, noun in clear_counts(table).items() if name not in taken}
+    named = clear_counts(table) if reading.as_released else _named_counts(table)
+    clear = {name: noun for name, noun in named.items() if name not in taken}
     possible = [name for name in numeric if _could_be_count(name, table)]
     doubt = ""
     if not reading.as_released:
@@ -122,16 +135,17 @@ def plan_counts(
     for name in in_use:
         if name not in offered and not set(sums) & set(clear):
             reading.note("doubtful_count", f"The column {name} looks like an id, code or measurement, not a count.")
+    if not each_row_is_one and chosen[0] not in clear and not any(map(column_names.is_density, in_use)):
+        _ask_if_file_is_of_densities(table, chosen[0], reading)
     if points:
         _refuse_densities(in_use, reading)
     if each_row_is_one:
         noun = _row_noun(table.names)
         reading.note("rows_counted", _ROW_NOTES[noun])
         return Plan({ROWS: noun}, time_columns=when, each_row_is_one=True)
-    if chosen[0] in sums and chosen[0] in clear:
-        reading.note(
-            "columns_added", f"The count is {chosen[0]}: the inventory's modeled people at 2 a.m., of all ages."
-        )
+    if chosen[0] in sums:
+        whom = "the inventory's modeled people at 2 a.m." if chosen[0] in clear else "anyone in two counts twice."
+        reading.note("columns_added", f"The columns {chosen[0]} were added together: {whom}")
     nouns = {name: clear.get(name, "people") for name in chosen}
     groups = {} if when else group_columns(chosen[0], nouns[chosen[0]], [n for n in numeric if n not in in_use])
     sectors = [] if when else sector_columns(nouns, table.names)
@@ -154,11 +168,11 @@ def _inventory_counts(numeric: list[str]) -> dict[str, str]:
 
 
 def _widened(possible: list[str], numeric: list[str], table: Table) -> list[str]:
-    """With the lines of published tables and a grid's Z, and without NHGIS's codes for areas."""
+    """With the lines of published tables and a grid's Z, and without codes for areas and margins of error."""
     return [
         name
         for name in numeric
-        if (name in possible and not re.fullmatch(r"(?:STATE|COUNTY|TRACT|BLKGRP|BLOCK|PLACE|REGION|DIVISION)A", name))
+        if (name in possible and not _AREA_CODE.fullmatch(name) and not _is_an_error(name, table))
         or (column_names.is_table_code(name) and _is_estimate(name, table))
         or (name.lower() == "z" and len(table.names) == 3)
     ]
@@ -167,11 +181,8 @@ def _widened(possible: list[str], numeric: list[str], table: Table) -> list[str]
 def _current_total_first(clear: dict[str, str], possible: list[str], table: Table) -> tuple[dict[str, str], str]:
     """The clear counts without forecasts and age bands, and why the first may still not be the population."""
     sample = table.sample.columns
-    size = {
-        name: float(np.nansum(read_numbers(sample[name]).values.clip(0)))
-        for name in (*clear, *possible)
-        if name in sample
-    }
+    values = {name: read_numbers(sample[name], as_thousands).values for name in (*clear, *possible) if name in sample}
+    size = {name: float(np.nansum(column.clip(0))) for name, column in values.items()}
     years = {name: _year_counted(name) for name, noun in clear.items() if noun == "residents"}
     if sum(year is None for year in years.values()) > 6:
         plain = [name for name, year in years.items() if year == _UNDATED]
@@ -188,17 +199,18 @@ def _current_total_first(clear: dict[str, str], possible: list[str], table: Tabl
         return ranked, ""
 
     def is_rival(name: str) -> bool:
+        is_forecast = (column_names.year_of(name) or 0) > column_names.LATEST_YEAR
         if column_names.is_density(name) or (name in ranked and name not in residents):
             return False
         if best not in residents:
-            return bool(_ABOUT_PEOPLE.search(name)) or (ranked[best] != "people" and size[name] > size[best])
+            is_larger = ranked[best] != "people" and size[name] > size[best]
+            return bool(_ABOUT_PEOPLE.search(name)) or (is_larger and not is_forecast)
         if name in residents and years[name] == years[best]:
             return not 0.9 * size[best] <= size[name] <= 1.1 * size[best]
         # A place seldom loses a fifth of its people, but POP18 may be its adults.
-        is_forecast = (column_names.year_of(name) or 0) > column_names.LATEST_YEAR
-        return (
-            bool(name in residents or _ABOUT_PEOPLE.search(name)) and not is_forecast and size[name] > 1.2 * size[best]
-        )
+        is_larger = bool(name in residents or _ABOUT_PEOPLE.search(name)) and size[name] > 1.2 * size[best]
+        # One figure on every row is the whole region's.
+        return is_larger and not is_forecast and (len(values[name]) < 10 or len(np.unique(values[name])) > 1)
 
     rival = next((name for name in size if name != best and size[name] and is_rival(name)), None)
     return ranked, f"Both {best} and {rival} could be the population. " if rival else ""
@@ -206,7 +218,7 @@ def _current_total_first(clear: dict[str, str], possible: list[str], table: Tabl
 
 def _year_counted(name: str) -> int | None:
     """The year of a count of residents, or None if its number is a forecast's year or no year at all."""
-    if column_names.is_census_total(name):
+    if column_names.is_census_total(name) or column_names.is_census_total(f"{name}E"):
         return 2010 if name.lower().startswith("p00") else 2020
     number = next((word for word in column_names.words(name) if word.isdigit()), None)
     if number is None or number == "100":
@@ -214,6 +226,13 @@ def _year_counted(name: str) -> int | None:
     year = int(number) + (0 if len(number) == 4 else 1900 if number == "90" else 2000)
     is_year = len(number) == 4 or number == "00" or int(number) >= 10
     return year if is_year and 1790 <= year <= column_names.LATEST_YEAR else None
+
+
+def _ask_if_file_is_of_densities(table: Table, name: str, reading: Reading) -> None:
+    """WorldPop's tables of density call their column Z. A file's name may change, so any answer is recorded."""
+    if not reading.as_released and (column_names.is_density(table.file_name) or "values" in reading.options):
+        question = f"The file's name speaks of density. Does {name} hold counts of people, or a density, and per what?"
+        reading.settle("values", question, (COUNT, *column_names.PER_M2), None)
 
 
 def _refuse_densities(names: list[str], reading: Reading) -> None:

@@ -21,6 +21,7 @@ from dashboard.population.readers.filters import load_wanted
 from dashboard.population.readers.geocoding import AddressColumns, Geocode, place_addresses
 from dashboard.population.readers.geoids import id_column, read_geoids, with_whole_geoids
 from dashboard.population.readers.groups import sector_columns
+from dashboard.population.readers.overlaps import settle_overlaps
 from dashboard.population.readers.repeats import settle_carried_totals, settle_repeated_people, settle_repeated_places
 from dashboard.population.readers.slices import has_time_column
 from dashboard.population.readers.totals import (
@@ -117,9 +118,9 @@ def _read_areas(table: Table, rows: Rows, located: Located, plan: Plan, reading:
         share = _share_of_repeats(rows_alike, next(iter(counts.values.values())), polygons, reading)
     counts = settle_repeated_places(counts.scaled(share), unit_of_row, "polygon", reading, share == 1)
     counts = settle_carried_totals(counts, bounds[:, 1::2].mean(axis=1), bounds[:, ::2].mean(axis=1), reading)
-    counts = without_impossible(without_grand_total(counts, reading), bounds, reading)
     polygons = polygons[first_row]
-    tidy.note_overlaps(polygons, reading)
+    counts = settle_overlaps(counts, polygons, unit_of_row, reading)
+    counts = without_impossible(without_grand_total(counts, reading), bounds, reading)
     totals = total_up(counts, partial(sum_by_unit, unit_of_row, np.full(len(polygons), np.nan)), reading)
     people = next((totals.columns[name] for name in totals.realisations), np.ones(len(polygons)))
     geometry = Areas(polygons, totals.columns, None if ids is None else ids[first_row])

@@ -11,16 +11,15 @@ import shapely
 
 from dashboard import boxes
 from dashboard.files import column_names
-from dashboard.files.geometries import converter_for, in_degrees, is_line, is_point, is_polygon, polygons_in_degrees
+from dashboard.files.geometries import is_line, is_point, is_polygon, polygons_in_degrees
 from dashboard.files.locations import has_location, locate, location_columns, position_columns, sample_shapes
-from dashboard.files.numerals import as_text, matches
 from dashboard.files.questions import Answers, ChoiceNeeded, Reading, find
 from dashboard.files.sources import Entry, Source, open_sources
 from dashboard.files.table import Table
 from dashboard.files.upload import Upload, combined_digest
 from dashboard.identity import Identity
 from dashboard.notices import Notice
-from dashboard.population.dataset import Dataset, Roads
+from dashboard.population.dataset import Dataset
 from dashboard.population.readers.counts import COUNT, clear_counts
 from dashboard.population.readers.features import read_addressed, read_features
 from dashboard.population.readers.filters import WHERE
@@ -64,7 +63,7 @@ def read_dataset(
 ) -> Dataset:
     """Read one population file, or a loose shapefile's parts.
 
-    A table of GEOIDs among the files is joined to the polygons, and a file of lines is left for `lines_among`.
+    A table of GEOIDs among the files is joined to the polygons, and a file of lines is left out.
     `geocode` places a table of street addresses. `as_released` is for a case that release 1 saved.
     """
     return _read(partial(_read_files, files, geocode), options, progress, as_released)
@@ -145,6 +144,8 @@ def _sources(files: Sequence[Upload], reading: Reading) -> list[Source]:
 
 def _read_files(files: Sequence[Upload], geocode: Geocode | None, reading: Reading) -> Dataset:
     main, table_source, road_source = _sort_sources(_sources(files, reading), reading)
+    if road_source:
+        reading.note("lines_ignored", f"{road_source.name} holds lines, and was left out. Give it as roads (--roads).")
     part = choose_part(list(main.parts), reading, "layer-name", _LAYER_ROLES)
     tables = list(table_source.parts) if table_source else _tables_beside(part, main)
     if tables:
@@ -170,7 +171,6 @@ def _read_files(files: Sequence[Upload], geocode: Geocode | None, reading: Readi
         groups=contents.groups,
         sectors=contents.sectors,
         geocoded=contents.geocoded,
-        roads=roads_of(road_source.parts[0].table, Reading()) if road_source else None,
     )
 
 
@@ -201,10 +201,13 @@ def _join_files(base: Dataset, files: Sequence[Upload], reading: Reading) -> Dat
         caveat=base.caveat,
         groups=contents.groups,
         sectors=contents.sectors,
-        places=base.places,
-        boundaries=base.boundaries,
-        roads=base.roads,
     )
+
+
+def lines_among(files: Sequence[Upload]) -> Sequence[Upload]:
+    """The file of lines, if any, that came with a population file."""
+    roads = _sort_sources(open_sources(files), Reading())[2]
+    return roads.uploads if roads else ()
 
 
 def read_boundary(files: Sequence[Upload], options: Answers | None = None) -> Any:
@@ -350,16 +353,3 @@ def boundary_of(table: Table, reading: Reading) -> Any:
     corners, owner = shapely.get_coordinates(parts, return_index=True)
     corners[:, 0] += turns[owner]
     return shapely.union_all(shapely.set_coordinates(parts, corners))
-
-
-def roads_of(table: Table, reading: Reading) -> Roads:
-    """Only TIGER's own column of street names is kept, since any other could name a person."""
-    name, kind = find("FULLNAME", table.names), find("MTFCC", table.names)
-    rows = table.load([name, kind] if name and kind else [])
-    lines = np.flatnonzero(is_line(rows.shapes))
-    shapes = in_degrees(rows.shapes[lines], converter_for(rows.shapes[lines], table.crs, reading))
-    lines, shapes = lines[~shapely.is_missing(shapes)], shapes[~shapely.is_missing(shapes)]
-    if not (name and kind):
-        return Roads(shapes, ("",) * len(lines), np.zeros(len(lines), bool))
-    street_names = as_text(rows.columns[name]).take(lines).to_pylist()
-    return Roads(shapes, tuple(street_names), matches(as_text(rows.columns[kind]), "^S1[12]00$")[lines])

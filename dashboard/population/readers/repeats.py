@@ -25,7 +25,7 @@ from estimators.arrays import Flags, Floats, Ints
 
 REPEATS, ONCE, EACH = "repeats", "once", "each"
 _NOTICES = {"point": "repeated_points", "polygon": "overlapping_units", "GEOID": "repeated_ids"}
-_SLIGHT = 0.02
+SLIGHT = 0.02
 """Repeats that add less than this share of the total get a warning, and no question."""
 _MOST_COLUMNS, _MOST_OFFERED, _MOST_COMPARED = 25, 60, 20_000
 _TOTAL = re.compile(r"(?i)(grand )?total( pop(ulation)?)?:?|overall|both( sexes)?|all( (ages|races|persons|people))?")
@@ -126,7 +126,7 @@ def settle_repeated_places(
     while (stacks := _Stacks(counts, place, among)).surplus > 1e-9:
         if counts.plan.each_row_is_one and not stacks.are_even:
             return counts
-        is_checked = not reading.as_released and (stacks.surplus > _SLIGHT or REPEATS in reading.options)
+        is_checked = not reading.as_released and (stacks.surplus > SLIGHT or REPEATS in reading.options)
         if is_checked and (fewer := _explain(counts, stacks, thing, reading)) is not None:
             counts = fewer
             continue
@@ -256,7 +256,7 @@ def settle_repeated_people(counts: Counted, reading: Reading) -> Counted:
         return counts
     repeating = f"The same {key} is given again in {counted(int(again.sum()), 'row')}"
     question = f"{repeating}. Count each {key} once, at its first row, or count each row?"
-    if reading.settle(REPEATS, question, (ONCE, EACH), None if again.mean() > _SLIGHT else EACH) == EACH:
+    if reading.settle(REPEATS, question, (ONCE, EACH), None if again.mean() > SLIGHT else EACH) == EACH:
         reading.note("repeated_ids", f"{repeating}. Each row was counted.")
         return counts
     reading.note("repeated_units", f"{repeating}. Only the first row of each was counted.")

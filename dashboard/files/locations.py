@@ -21,9 +21,8 @@ _PAIR = r"(?P<lat>[-+]?\d+\.\d+)\s*[,; ]\s*(?P<lon>[-+]?\d+\.\d+)[\])]?$"
 _WKB = r"^01(0[1346])0000[02]0[0-9A-Fa-f]{32,}$"
 _GEOJSON = r'^\{.*"coordinates"\s*:'
 _H3 = r"^8[0-9a-f]{13}f$"
-_WHOLE_POSITION = (
-    rf"(?:{_WKT})|{_WKB}|{_GEOJSON}|{_H3}|(?:^|[(\[])\s*[-+]?\d+\.\d{{3,}}\s*[,; ]\s*[-+]?\d+\.\d{{3,}}[\])]?$"
-)
+_FINE_PAIR = r"(?:^|[(\[])\s*[-+]?\d+\.\d{3,}\s*[,; ]\s*[-+]?\d+\.\d{3,}[\])]?$"
+_WHOLE_POSITION = f"(?:{_WKT})|{_WKB}|{_GEOJSON}|{_H3}|{_FINE_PAIR}"
 _AMERICAN = re.compile(r"geoid|fips|tract|^zip|zcta|intpt|precinct")
 _PART = r"(\d+(?:[.,]\d+)?)"
 _ANGLE = re.compile(

@@ -25,7 +25,7 @@ VOTERS = (
     f"voter_id,last_name,street,lat,lon\n1001,{NAME},1 {NAME} Way,40.7051,-73.9452\n1002,{NAME},,40.7061,-73.9442\n"
 )
 GRID = (np.ones((2, 2)), (0.01, 0, -74, 0, -0.01, 41))
-CACHES = ("memo", "_layers", "_in_use")
+CACHES = ("_layers", "_in_use")
 
 
 @pytest.fixture
@@ -84,6 +84,21 @@ def test_a_coordinate_system_cannot_name_a_file(tmp_path, private_file):
     with_grid = f'{plain[:-1]},EXTENSION["PROJ4","+proj=merc +ellps=GRS80 +nadgrids=@{private_file}"]]'
     with pytest.raises(InputError, match="cannot be used"):
         read(*files, text(with_grid, "b.prj"))
+
+
+def test_esri_json_flatgeobuf_and_geodatabases_lead_nowhere(url, private_file, tmp_path):
+    feature = {"attributes": {"pop": 3}, "geometry": {"x": -73.9, "y": 40.7}}
+    with pytest.raises(InputError, match="incomplete"):
+        read(text(json.dumps({"features": [feature], "exceededTransferLimit": True, "next": url})))
+    virtual = f'<OGRVRTDataSource><OGRVRTLayer name="private"><SrcDataSource>{private_file}</SrcDataSource>'
+    virtual += "</OGRVRTLayer></OGRVRTDataSource>"
+    tables = zipped({f"a.gdb/a00000001.{suffix}": virtual for suffix in ("gdbtable", "gdbtablx")})
+    for file in (text(f"fgb\3fgb\0{virtual}", "a.fgb"), text(f"fgb\3fgb\1\1\1\1\0{virtual}", "a.fgb"), tables):
+        with pytest.raises(InputError, match="could not be read"):
+            read(file)
+    with_grid = f"+proj=merc +ellps=GRS80 +nadgrids=@{private_file}"
+    with pytest.raises(InputError, match="another file"):
+        read(*written(blocks().set_crs(with_grid, allow_override=True), tmp_path / "b.fgb"))
 
 
 def test_a_geopackage_view_is_not_run(tmp_path):

@@ -52,6 +52,15 @@ def test_words_for_people_cannot_steer_the_terminal(tmp_path, capsys):
     assert "--count" in err and "5,735 people" in out and "4 polygons" in out and "\x1b" not in out + err
 
 
+def test_the_parts_of_a_place_that_is_named_are_shown(path, tmp_path, capsys):
+    written(blocks().set_geometry(blocks().boundary), roads := tmp_path / "streets.parquet")
+    assert main(["layer", str(path), "--roads", str(roads), "--json"]) == 0
+    parts = json.loads(capsys.readouterr().out)["parts"]
+    assert [(kind, part["name"], part["rows"]) for kind, part in parts.items()] == [("roads", roads.name, 4)]
+    assert main(["layer", str(path), "--place", "practice"]) == 0
+    assert "Addresses:" in capsys.readouterr().out
+
+
 def test_a_missing_file_exits_2(tmp_path, capsys):
     assert main(["layer", str(tmp_path / "nothing.csv")]) == 2
     assert "no file at" in capsys.readouterr().err

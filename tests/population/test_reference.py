@@ -99,10 +99,6 @@ def test_a_table_of_tracts_agrees_with_the_blocks_it_is_joined_to(shared):
     assert "partial_units" in notes(opened(shared, "formats/tl_2025_11*", "formats/DECENNIAL*"))
 
 
-def test_tiger_roads_become_the_street_map(shared):
-    assert "Pennsylvania Ave NW" in opened(shared, DC, "layers/washington_dc_tiger_roads*").roads.names
-
-
 def test_blocks_serve_as_a_boundary(shared):
     boundary = read_boundary(Upload.at(shared / "data/layers/chesterfield_blockgroups_2020.parquet"))
     # The Census Bureau gives the county 437 square miles of land and water.

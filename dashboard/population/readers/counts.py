@@ -231,7 +231,7 @@ def _year_counted(name: str) -> int | None:
 def _ask_if_file_is_of_densities(table: Table, name: str, reading: Reading) -> None:
     """WorldPop's tables of density call their column Z. A file's name may change, so any answer is recorded."""
     if not reading.as_released and (column_names.is_density(table.file_name) or "values" in reading.options):
-        question = f"The file's name speaks of density. Does {name} hold counts of people, or a density, and per what?"
+        question = f"Does {name}, in {table.file_name}, hold counts of people, or a density, and per what?"
         reading.settle("values", question, (COUNT, *column_names.PER_M2), None)
 
 

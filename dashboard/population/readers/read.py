@@ -231,6 +231,9 @@ def _sort_sources(sources: list[Source], reading: Reading) -> tuple[Source, Sour
     tables = [source for source in sources if roles[source] == Role.TABLE]
     roads = [source for source in sources if roles[source] == Role.LINES and len(source.parts) == 1]
     rest = [source for source in sources if source not in tables and source not in roads]
+    for source in rest:
+        if roles[source] == Role.OTHER:
+            _require_readable(source.parts[:_MOST_TRIED])
     main = _only(rest or sources, "population files")
     return main, _only(tables, "tables") if tables else None, _only(roads, "files of roads") if roads else None
 
@@ -305,12 +308,16 @@ def role_of(part: Entry) -> Role:
     return Role.OUTLINES if shapes is not None and is_polygon(shapes).any() else Role.POINTS
 
 
-def _fault_in(entry: Entry) -> str:
-    try:
-        entry.table  # noqa: B018
-    except InputError as error:
-        return str(error)
-    return ""
+def _require_readable(entries: Sequence[Entry]) -> None:
+    """A damaged file is refused for its damage, and not for what it then seems to lack."""
+    faults = []
+    for entry in entries:
+        try:
+            entry.table  # noqa: B018
+        except InputError as error:
+            faults.append(error)
+    if len(faults) == len(entries):
+        raise faults[0]
 
 
 def choose_part(parts: list[Entry], reading: Reading, option: str, wanted: tuple[Role, ...]) -> Entry:
@@ -322,8 +329,8 @@ def choose_part(parts: list[Entry], reading: Reading, option: str, wanted: tuple
     best: list[Entry] = []
     if len(parts) <= _MOST_TRIED:
         roles = [role_of(part) for part in parts]
-        if max(roles) == Role.OTHER and all(faults := list(map(_fault_in, parts))):
-            raise InputError(faults[0])
+        if max(roles) == Role.OTHER:
+            _require_readable(parts)
         found = next((role for role in wanted if role in roles), None)
         best = [part for part, role in zip(parts, roles, strict=True) if role == found]
     named = {part.name: part for part in (*best, *parts)}

@@ -246,10 +246,16 @@ def test_a_file_of_something_else_or_past_the_limit_is_refused(monkeypatch):
 
 
 def test_what_a_file_lacks_is_not_taken_for_zero():
-    part = read("b.csv", b"occtype,x,y\nRES1,-77.5,37.5\nRES1,0,0\nRES1,,\n,-77.5001,37.5\n")
+    part = read("b.csv", b"occtype,x,y\nRES1,-77.5,37.5\nRES1,0,0\nRES1,,\n,,\n,-77.5001,37.5\n")
     assert part.notices[0].message.startswith("3 of the inventory's 4 records")
     found = inside(part, FENCE)
     assert (found.counts["home"], found.night, found.second_opinion) == (1, None, "")
+
+
+@pytest.mark.parametrize("people", ["1,200", "1.200", "1200.0"])
+def test_a_crowd_written_with_a_thousands_mark_stays_a_crowd(people):
+    part = read("b.csv", f"occtype;x;y;pop2pmu65;pop2pmo65\nEDU1;-77.5;37.5;{people};3\n".encode())
+    assert part.columns["day"].tolist() == [1203]
 
 
 @pytest.mark.parametrize("sample", ["nsi_duwamish", "nsi_2022_08_subset"])

@@ -82,7 +82,7 @@ def plain(text: str) -> str:
         letters = unicodedata.normalize("NFKD", text.replace("½", " 1/2"))
         text = "".join(letter for letter in letters if unicodedata.category(letter) not in ("Mn", "Cf"))
         text = re.sub("[‐-―−]", "-", text).replace("’", "'")
-    return " ".join(text.split())
+    return " ".join(text.replace("\0", " ").split())
 
 
 def words_of(text: str) -> Words:

@@ -39,6 +39,8 @@ _PIECES = {
     "after": "(?:street|st)?(?:postdir|posdir|postdirection|postdirectional|sufdir|suffixdir|dirsuffix|quadrant|pod)",
 }
 _ZIP = "zip|zip5|zipcode|postcode|postalcode"
+_THOUSANDS = re.compile(r"^(\d{1,3})[,.\s](\d{3})$")
+"""A spreadsheet may have made house number 1200 into 1,200."""
 
 
 def ranges_part(name: str, source: str, fields: Mapping[str, Any], lines: Any) -> Part:
@@ -127,8 +129,11 @@ def _points(name: str, table: Table, reading: Reading) -> dict[str, Any]:
         is_placed = np.isfinite(located.x + located.y) & ((located.x != 0) | (located.y != 0))  # type: ignore[operator]
         shapes = np.where(is_placed, shapely.points(located.x, located.y), None)
     if not shapely.is_missing(shapes).all():
-        shapes = shapely.point_on_surface(in_degrees(shapes, converter_for(shapes, table.crs, reading)))
+        with np.errstate(invalid="ignore"):
+            shapes = shapely.point_on_surface(in_degrees(shapes, converter_for(shapes, table.crs, reading)))
     cells = [as_text(rows.columns[column]).to_pylist() for column in written]
+    if written[1:]:
+        cells[0] = [_THOUSANDS.sub(r"\1\2", number) for number in cells[0]]
     if written[1:2] and written[1] in _named(table, _PIECES["letter"]):
         # Against its number, so that 12 E is not taken for a direction.
         letters = [f"-{letter}" if letter else "" for letter in cells.pop(1)]
@@ -137,8 +142,9 @@ def _points(name: str, table: Table, reading: Reading) -> dict[str, Any]:
     numbers, streets, zips_written = (_texts(each) for each in zip(*_taken_apart(lines), strict=True))
     zip_codes = _zips(_texts(as_text(rows.columns[zips[0]]).to_pylist())) if zips else zips_written
     kept = (numbers != "") & (streets != "") & (shapely.get_num_coordinates(shapes) == 1)
-    if lost := int((~kept).sum()):
-        message = f"{counted(lost, 'row')} of {len(kept):,} in {name} had no house number, street or position."
+    filled = int(((_texts(lines) != "") | ~shapely.is_missing(shapes)).sum())
+    if lost := filled - int(kept.sum()):
+        message = f"{counted(lost, 'row')} of {filled:,} in {name} had no house number, street or position."
         reading.note("unread_addresses", message)
     blank = np.full(len(kept), "", object)
     columns = (streets, numbers, numbers, blank, blank, zip_codes, shapes)

@@ -163,7 +163,7 @@ def _records(table: "Table", reading: Reading) -> tuple[list[str], Floats, Float
     """The codes, latitudes, longitudes and numeric fields of a table. A footprint stands at a point inside it."""
     from dashboard.files.geometries import converter
     from dashboard.files.locations import locate, location_columns
-    from dashboard.files.numerals import as_text, read_numbers
+    from dashboard.files.numerals import as_text, matches, read_numbers
 
     if not (occtype := find("occtype", table.names)):
         raise InputError(_NO_CODES)
@@ -172,13 +172,17 @@ def _records(table: "Table", reading: Reading) -> tuple[list[str], Floats, Float
     occupancies: list[str] = []
     pieces: list[list[Any]] = []
     for rows in table.scan([occtype, *where, *found.values()]):
-        occupancies += map(sys.intern, as_text(rows.columns[occtype]).to_pylist())
-        caps.require_at_most(len(occupancies), MOST_STRUCTURES, "structures")
-        located = locate(rows, where)
-        x, y = located.x, located.y
+        codes, located = as_text(rows.columns[occtype]), locate(rows, where)
+        x: Any = located.x
+        y: Any = located.y
         if located.shapes is not None:
-            x, y = shapely.bounds(shapely.point_on_surface(located.shapes))[:, :2].T
-        pieces.append([x, y, *(read_numbers(rows.columns[name]).values for name in found.values())])
+            with np.errstate(invalid="ignore"):
+                x, y = shapely.bounds(shapely.point_on_surface(located.shapes))[:, :2].T
+        is_record = matches(codes, ".") | np.isfinite(x)
+        occupancies += map(sys.intern, codes.filter(is_record).to_pylist())
+        caps.require_at_most(len(occupancies), MOST_STRUCTURES, "structures")
+        values = (read_numbers(rows.columns[name], _as_thousands).values for name in found.values())
+        pieces.append([column[is_record] for column in (x, y, *values)])
     if not occupancies:
         raise InputError(_EMPTY)
     east, north, *numbers = map(np.concatenate, zip(*pieces, strict=True))
@@ -186,6 +190,11 @@ def _records(table: "Table", reading: Reading) -> tuple[list[str], Floats, Float
         raise InputError(_NO_POSITIONS)
     lon, lat = converter(table.crs, east[placed], north[placed], reading, expect_crs=not where)(east, north)
     return occupancies, lat, lon, dict(zip(found, numbers, strict=True))
+
+
+def _as_thousands(mark: str, example: str, wholes: bool) -> str:
+    """The decimal mark of a column that could be read either way. No building has 1.200 people or square feet."""
+    return "," if mark == "." else "."
 
 
 def _kind(occupancy: str) -> str:

@@ -33,10 +33,16 @@ def test_address_points_keep_only_the_address(table):
 
 
 def test_rows_that_cannot_be_used_are_counted():
-    rows = ["1 Elm St,42.3,-71.1", "2 Elm St,,", "3 Elm St,0,0", "Pat Roe,42.3,-71.1", "5 Elm St,42.4,-71.1"]
+    rows = ["1 Elm St,42.3,-71.1", "2 Elm St,,", "3 Elm St,0,0", "Pat Roe,42.3,-71.1", ",,", "5 Elm St,42.4,-71.1"]
     part = read("\n".join(["address,lat,lon", *rows]))
     assert part.columns["first"].tolist() == ["1", "5"]
     assert "3 rows of 5" in part.notices[-1].message
+
+
+@pytest.mark.parametrize("number", ["1,200", "1.200", "1\u00a0200", "1200.0"])
+def test_a_house_number_that_a_spreadsheet_formatted(number):
+    part = read(f"number;street;lat;lon\n{number};Elm St\0;42.3;-71.1" + "\n5;Elm St;42.4;-71.1" * 9)
+    assert (part.columns["first"][0], set(part.columns["street"])) == ("1200", {"Elm St"})
 
 
 def test_an_owners_address_is_not_taken_for_the_points_own():

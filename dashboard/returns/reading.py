@@ -94,6 +94,8 @@ def read_return(file: Upload, answers: Answers | None = None, progress: Progress
         raise InputError(f"The return is over the limit of {MAX_BYTES // 10**6} MB. Split it by area or by day.")
     reading, (source,) = Reading(answers, progress), open_sources([file], progress)
     table = _choose_table(source, reading)
+    if not any(map(len, table.sample.columns.values())):
+        raise InputError(f"{source.name} has no rows under its header.")
     places = location_columns(table, reading)
     device, when, radius = _choose_columns(table, places, reading)
     progress(0.2, "Reading the return")

@@ -144,7 +144,7 @@ def test_what_a_spreadsheet_has_rounded_is_not_taken_on_trust():
 @pytest.mark.parametrize(
     ("text", "answers", "cause"),
     [
-        ("id,time,lat,lon\n", {}, "latitude and longitude|time-column"),
+        ("id,time,lat,lon\n", {}, "no rows"),
         ("id,lat,lon\na,38.9,-77.02", {}, "one of times"),
         ("id,time,lat,lon\na,1773177328,4300000,320000", {}, "in degrees"),
         ("id,time,lat,lon\n,1773177328,38.9,-77.02", {}, "No row can be read: the device id"),

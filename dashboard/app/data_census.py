@@ -8,7 +8,6 @@ from typing import Any
 import streamlit as st
 
 from dashboard.app import fields, session
-from dashboard.app.data_parts import render_own_parts
 from dashboard.app.widgets import literal, progress_bar, refuse, say, warn
 from dashboard.assessment.layers import holds_site
 from dashboard.case.data import CaseData, over
@@ -24,7 +23,7 @@ from dashboard.places.place import PartKind
 from estimators import InputError
 
 _NEAR_STATE_LINE_M = 2_000
-_MEND = "Try again, or add the files by hand on the Data page."
+_MEND = "Try again, or add the files by hand: the Data page has their addresses."
 
 
 @dataclass
@@ -45,6 +44,7 @@ class _Outcome:
     county: County | None = None
     refusal: str = ""
     failures: dict[PartKind, str] = field(default_factory=dict)
+    kinds: Collection[PartKind] = ()
 
 
 def offer_county(county: County, wanted_parts: Collection[PartKind] = USUAL_PARTS) -> None:
@@ -63,8 +63,10 @@ def offer_county(county: County, wanted_parts: Collection[PartKind] = USUAL_PART
     saved = saved_or_empty(county)
     # A county that is here opens without a word to anyone; what it lacks is offered afterwards.
     lacking = [] if as_layer and "blocks" in saved.parts else saved.lacking(kinds)
-    what = county.title if as_layer else f"the {listed(lacking or kinds)} of {county.name}"
-    _show_outcome(county)
+    # Under another layer, the blocks only hold the jobs.
+    named = [kind for kind in lacking or kinds if kind != "blocks"] or ["blocks"]
+    what = county.title if as_layer else f"the {listed(named)} of {county.name}"
+    _show_outcome(county, kinds)
     with st.container(horizontal=True, vertical_alignment="center"):
         label, key = f"{'Get' if lacking else 'Use'} {what}", f"offer_{county.fips}_{'_'.join(sorted(wanted_parts))}"
         pressed = st.button(literal(label), key=key, type="primary" if as_layer else "secondary")
@@ -88,7 +90,6 @@ def render_census() -> None:
                 _county(saved_or_empty(county))
             if others := [each.title for each in census.cached_counties() if each != county]:
                 say(f"Saved on this computer: {'; '.join(others)}.", "note")
-    render_own_parts()
 
 
 def _suggest_county_at_site() -> None:
@@ -163,7 +164,7 @@ def _county(saved: SavedCounty) -> None:
 def _parts_in_words(saved: SavedCounty) -> str:
     lacking = saved.lacking(USUAL_PARTS)
     held = [
-        f"{kind}{f' of {year}' if (year := saved.year(kind)) else ''}{' (incomplete)' if kind in lacking else ''}"
+        f"{kind}{f' ({year})' if (year := saved.year(kind)) else ''}{' (incomplete)' if kind in lacking else ''}"
         for kind in PUBLISHERS
         if kind in saved.parts
     ]
@@ -180,7 +181,8 @@ def _more(saved: SavedCounty, *, as_layer: bool) -> None:
     with st.expander("Year of the jobs, and other choices"):
         warn(notice for part in saved.parts.values() for notice in part.notices)
         label = "Keep the layer in use, and put this county's other parts under it"
-        fields.bound(st.checkbox, label, "census_keeps_layer", not as_layer, keep_layer)
+        is_layer = session.dataset().identity.name == county.layer_name
+        fields.bound(st.checkbox, label, "census_keeps_layer", not as_layer, keep_layer, disabled=is_layer)
         years = sorted({*YEARS["jobs"], saved.year("jobs") or YEARS["jobs"][0]}, reverse=True)
         with st.container(horizontal=True, vertical_alignment="bottom"):
             index = years.index(saved.year("jobs") or years[0])
@@ -214,7 +216,7 @@ def _by_hand(county: County, *, as_layer: bool) -> None:
             "add &resultOffset=2000, then 4000 and so on, and give every page. Your state's own counts will do too.",
             "note",
         )
-        uploads = st.file_uploader("Census files", accept_multiple_files=True, key=f"census_{picks.uploads}")
+        uploads = st.file_uploader("The county's files", accept_multiple_files=True, key=f"census_{picks.uploads}")
         using = st.button("Use these files", disabled=not uploads)
     if using:
         # A new key empties the uploader, and frees the memory that a state's file takes.
@@ -231,12 +233,13 @@ def _disclosure(county: County, kinds: Collection[PartKind], *, size: bool = Tru
         return str(error)
 
 
-def _show_outcome(county: County) -> None:
+def _show_outcome(county: County, kinds: Collection[PartKind] = PUBLISHERS) -> None:
     outcome = session.state(_Outcome)
+    is_meant = outcome.county == county and (not outcome.kinds or bool(set(kinds) & set(outcome.kinds)))
     with st.container():
-        if outcome.county == county and outcome.refusal:
+        if is_meant and outcome.refusal:
             refuse(outcome.refusal)
-        elif outcome.county == county and outcome.failures:
+        elif is_meant and outcome.failures:
             causes = " ".join(dict.fromkeys(outcome.failures.values()))
             warn([f"The {listed(list(outcome.failures))} could not be had. {causes} {_MEND}"])
 
@@ -247,7 +250,7 @@ def _get(
     """Fetch these parts, and put the county in use. Any other part of it that is in use, and not `renewed`, stays."""
     from dashboard.places.census.fetching import Order, fetch_parts
 
-    outcome = _Outcome(county)
+    outcome = _Outcome(county, kinds=kinds)
     try:
         with progress_bar() as progress:
             failures = fetch_parts(county, Order(kinds, **choices), progress) if kinds else {}

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import streamlit as st
 
-from dashboard.app import data_census, data_files, session, widgets
+from dashboard.app import data_census, data_files, data_parts, session, widgets
 from dashboard.app.shell import page
 from dashboard.places.opening import outline_of
 from dashboard.population.readers import ChoiceNeeded, Upload, read_boundary
@@ -26,6 +26,7 @@ def render() -> None:
         data_census.render_census()
         st.header("Your own file")
         data_files.render_upload()
+        data_parts.render_own_parts()
     with right:
         st.header("The layer in use")
         data_files.render_summary()

@@ -13,6 +13,7 @@ from estimators import InputError
 if TYPE_CHECKING:
     from dashboard.files.questions import Answers
     from dashboard.files.upload import Upload
+    from dashboard.places.atlas import County
     from dashboard.places.census.county import SavedCounty
     from dashboard.places.place import Part, PartKind, Place
     from dashboard.population.dataset import Dataset
@@ -79,6 +80,19 @@ def outline_of(place: Place) -> Any:
     """The county's outline, or None."""
     marks = place.parts.get("landmarks")
     return None if marks is None else next(iter(marks.shapes[marks.columns["kind"] == "outline"]), None)
+
+
+def county_under(place: Place, lat: float, lon: float) -> County | None:
+    """The county of a site. The bundled outlines are rough, so the exact line of a county in use overrules them."""
+    import shapely
+
+    from dashboard.places.atlas import counties_near
+
+    near, blocks, outline = counties_near(lat, lon), place.parts.get("blocks"), outline_of(place)
+    if blocks and not blocks.notices and outline is not None:
+        is_inside = bool(shapely.intersects_xy(outline, lon, lat))
+        near = tuple(sorted(near, key=lambda county: (county.layer_name == blocks.identity.name) != is_inside))
+    return next(iter(near), None)
 
 
 def read_part(

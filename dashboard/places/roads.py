@@ -25,6 +25,7 @@ MOST_VEHICLES = 1_000_000
 # Only a column that is plainly of streets is kept, since any other could name a person.
 _STREET = ("fullname|fullstreet(name)?", "(street|st|road|rd|route)name|street|road")
 _STREET_ENDINGS = ("(street|st)(type|suffix)", "quadrant")
+_ODD_SPACE = re.compile(r"[^\S ]+")
 _AADT = (
     "aadt",
     "(cur|current|total|tot|last)?aa?dt(vn|total|rpt|qty|rptqty)?(\\d\\d|\\d{4})?|(annual)?averagedailytraffic",
@@ -142,7 +143,7 @@ def rows_in_degrees(table: Table, names: Sequence[str | None], reading: Reading,
 def text_of(rows: Rows, *names: str | None) -> Any:
     """The columns' cells, with spaces between."""
     columns = [as_text(rows.columns[name]).to_pylist() for name in names if name] or [[""] * len(rows.shapes)]
-    return np.array([" ".join(filter(None, cells)) for cells in zip(*columns, strict=True)], str)
+    return np.array([_ODD_SPACE.sub(" ", " ".join(filter(None, row))) for row in zip(*columns, strict=True)], str)
 
 
 def _chosen(

@@ -1,10 +1,10 @@
-"""Getting a county on the Data page, from a loopback stand-in for the Census Bureau."""
+"""Getting a county on the Data page, from a loopback stand-in for its publishers."""
 
 import shutil
 
 import pytest
 
-from tests.browser.driving import choose, go_to, running_server, settle, type_into
+from tests.browser.driving import choose, go_to, running_server, settle, type_into, unfold
 from tests.places import synthetic
 
 expect = pytest.importorskip("playwright.sync_api").expect
@@ -31,7 +31,7 @@ def own_server(browser, bureau, tmp_path_factory):
 def app(own_server, bureau):
     """The server with an empty cache, and a Bureau that has been asked nothing."""
     shutil.rmtree(own_server.cache, ignore_errors=True)
-    bureau.files, bureau.asked, bureau.heard = dict(synthetic.published()), [], []
+    bureau.files, bureau.asked, bureau.heard = synthetic.every_part(), [], []
     return own_server
 
 
@@ -45,7 +45,7 @@ def test_a_site_outside_the_layer_leads_to_its_county(visit, app, bureau):
     type_into(page, "Site (latitude, longitude)", SITE)
     go_to(page, "Data")
     expect(page.get_by_text("It appears to be in Charlottesville city, Virginia")).to_be_visible()
-    expect(page.get_by_text("Your site and warrant are never sent")).to_be_visible()
+    expect(page.get_by_text("but never your site")).to_be_visible()
     assert bureau.asked == []
 
     bureau.files[synthetic.BLOCKS] = synthetic.status(404)
@@ -53,7 +53,7 @@ def test_a_site_outside_the_layer_leads_to_its_county(visit, app, bureau):
     expect(page.get_by_role("alert").filter(has_text="error 404")).to_be_visible()
     expect(page.get_by_text("Your site is outside the loaded layer")).to_be_visible()
 
-    bureau.files = synthetic.published()
+    bureau.files = synthetic.every_part()
     press(page, "Download Charlottesville city")
     expect(page.get_by_text("is the layer in use")).to_be_visible()
     go_to(page, "Map")
@@ -63,7 +63,7 @@ def test_a_site_outside_the_layer_leads_to_its_county(visit, app, bureau):
     assert "51540" not in app.log.read_text(encoding="utf-8")
 
 
-def test_files_by_hand_then_the_rest_then_removal(visit, app, bureau):
+def test_files_by_hand_then_the_rest_another_year_own_counts_and_removal(visit, app, bureau):
     page = visit(f"{app.url}/data")
     choose(page, "State", "Virginia")
     choose(page, "County", "Charlottesville city")
@@ -79,7 +79,25 @@ def test_files_by_hand_then_the_rest_then_removal(visit, app, bureau):
 
     press(page, "Download what is missing")
     expect(page.get_by_text("residents but no jobs")).to_have_count(0)
-    assert bureau.asked == [synthetic.JOBS, synthetic.ROADS]
+    expect(page.get_by_text("jobs (2023), roads, addresses and traffic (2025).")).to_be_visible()
+    assert not {synthetic.BLOCKS, synthetic.BUILDINGS} & set(bureau.asked)
+
+    bureau.files[synthetic.JOBS.replace("2023", "2021")] = synthetic.jobs_text().replace(",34,", ",134,").encode()
+    unfold(page, "Year of the jobs")
+    choose(page, "Jobs year", "2021")
+    press(page, "Use this year")
+    expect(page.get_by_text("1,339 jobs")).to_be_visible()
+
+    unfold(page, "Your own roads")
+    own = page.get_by_test_id("stExpander").filter(has_text="Your own roads")
+    own.get_by_text("Traffic", exact=True).click()
+    expect(own.get_by_text("File of traffic")).to_be_visible()
+    counts = b"lat,lon,AADT_2019,AADT_2023\n38.02,-78.5,100,200\n"
+    own.locator("input[type=file]").set_input_files({"name": "counts.csv", "mimeType": "text/csv", "buffer": counts})
+    press(page, "Use these counts")
+    choose(page, "Which column holds the vehicles", "AADT_2023")
+    press(page, "Use these counts")
+    expect(page.get_by_text("Traffic in use: counts.csv")).to_be_visible()
 
     press(page, "Remove from this computer")
     expect(page.get_by_role("button", name="Download Charlottesville city")).to_be_visible()

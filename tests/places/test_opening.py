@@ -2,7 +2,8 @@ import shapely
 
 from dashboard.files.upload import Upload
 from dashboard.places.census.fetching import fetch_county
-from dashboard.places.opening import how_to_get, open_place, outline_of, read_part, reopen_county
+from dashboard.places.opening import county_under, how_to_get, open_place, outline_of, read_part, reopen_county
+from dashboard.places.place import Place
 from tests.places import synthetic
 
 
@@ -12,6 +13,16 @@ def test_a_county_is_a_place_whose_parts_are_opened_once(county):
     assert place.parts["jobs"].columns["jobs"].sum() == 1239
     assert outline_of(place).equals(shapely.box(*synthetic.COUNTY_BOX))
     assert open_place("CENSUS:51540").parts["roads"] is place.parts["roads"]
+
+
+def test_the_exact_line_of_the_county_in_use_overrules_the_bundled_outlines(county):
+    fetch_county(county, parts=["blocks"])
+    # The synthetic county's corner lies outside the real city.
+    corner, beyond = (38.079, -78.441), (38.035, -78.5205)
+    assert county_under(Place(), *corner).fips == synthetic.NEIGHBOUR
+    place = open_place(county.layer_name)
+    assert [county_under(place, *site).fips for site in (corner, beyond)] == [synthetic.FIPS, synthetic.NEIGHBOUR]
+    assert county_under(place, 48.85, 2.35) is None
 
 
 def test_a_layer_saved_without_jobs_reopens_once_they_are_added(county, by_hand):

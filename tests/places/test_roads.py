@@ -36,6 +36,7 @@ def eastward(north_m, **properties):
     "text",
     [
         POINTS,
+        POINTS.replace("Elm St", "Elm\xa0St"),
         POINTS.replace("12500", '"12,500"'),
         POINTS.replace(",", ";").replace("12500", "12.500"),
         POINTS.replace("AADT", "Annual Average Daily Traffic"),

@@ -54,26 +54,48 @@ def format_length(metres: float, units: Units = "metres", *, fine: bool = False,
 
     >>> format_length(109.26), format_length(109.26, fine=True), format_length(109.26, down=True)
     ('109 m', '109.3 m', '109.2 m')
+    >>> format_length(1799.28, down=True), format_length(MILE_M, "feet", fine=True)
+    ('1,799.2 m', '1 mi')
     >>> format_length(57.68), format_length(57.68, down=True), format_length(1500), format_length(150, "feet")
     ('57.7 m', '57.6 m', '1.5 km', '492 ft')
     """
     value, unit = metres / metres_per(units), short_unit(units)
     decimals = 2 if value < 1 else 1 if value < 100 or fine or down else 0
-    if units == "metres" and metres >= 1000:
-        value, unit, decimals = metres / 1000, "km", 4 if fine or down else 2
-    elif units == "feet" and metres >= 2 * MILE_M:
-        value, unit, decimals = metres / MILE_M, "mi", 4 if fine or down else 2
+    large, large_unit = (metres / MILE_M, "mi") if units == "feet" else (metres / 1000, "km")
+    if large >= 0.999 and (not (fine or down) or abs(large * 4 - round(large * 4)) < 1e-7):
+        value, unit, decimals = large, large_unit, 2
     if down:
         value = math.floor(value * 10**decimals + 1e-6) / 10**decimals
     return f"{round(value, decimals):,.9g} {unit}"
 
 
-def format_area(square_metres: float) -> str:
-    """An area in square metres and acres.
+def both_units(metres: float, units: Units, *, down: bool = False) -> str:
+    """A length in the unit in use, with the other in brackets.
 
-    >>> format_area(70686)
-    '70,686 m² (17.5 acres)'
+    >>> both_units(152.4, "feet"), both_units(150, "metres")
+    ('500 ft (152 m)', '150 m (492 ft)')
+    """
+    other = format_length(metres, "metres" if units == "feet" else "feet", down=down)
+    return f"{format_length(metres, units, fine=True, down=down)} ({other})"
+
+
+def format_acres(square_metres: float) -> str:
+    """
+    >>> format_acres(70686), format_acres(ACRE_M2), format_acres(3)
+    ('17.5 acres', '1 acre', 'under 0.01 acres')
     """
     acres = square_metres / ACRE_M2
-    metric = f"{square_metres / 1e6:,.1f} km²" if square_metres >= 1e7 else f"{square_metres:,.0f} m²"
-    return f"{metric} ({acres:,.0f} acres)" if acres >= 100 else f"{metric} ({acres:.3g} acres)"
+    figure = f"{acres:,.0f}" if acres >= 100 else f"{round(acres, 2):.3g}" if acres >= 0.01 else "under 0.01"
+    return f"{figure} acre{'s' * (figure != '1')}"
+
+
+def format_area(square_metres: float, units: Units = "metres") -> str:
+    """An area in square meters or feet, and in acres.
+
+    >>> format_area(70686), format_area(70686, "feet")
+    ('70,686 m² (17.5 acres)', '760,858 sq ft (17.5 acres)')
+    """
+    small, large = (square_metres / side**2 for side in ((FOOT_M, MILE_M) if units == "feet" else (1, 1000)))
+    names = ("sq ft", "sq mi") if units == "feet" else ("m²", "km²")
+    size = f"{large:,.1f} {names[1]}" if small >= 1e7 else f"{small:,.0f} {names[0]}"
+    return f"{size} ({format_acres(square_metres)})"

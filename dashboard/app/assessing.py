@@ -1,4 +1,4 @@
-"""What the map and warrant pages share: assessing the case, choosing an area, and the way out of an empty map."""
+"""What the map and warrant pages share: assessing the case, choosing an area, and what would mend a gap in the data."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -6,10 +6,14 @@ from dataclasses import dataclass
 
 import streamlit as st
 
-from dashboard.app import fields, session, widgets
+from dashboard.app import fields, session, site_entry, widgets
 from dashboard.app.shell import page
 from dashboard.assessment import AreaAssessment, Assessment
+from dashboard.figures.style import PARTS
+from dashboard.identity import PRACTICE
+from dashboard.places.atlas import County, county_at
 from dashboard.progress import no_progress
+from dashboard.report import findings
 from dashboard.warrants.model import Warrant
 
 
@@ -22,6 +26,7 @@ class _Picked:
 @contextmanager
 def working() -> Iterator[Assessment]:
     """The visitor's assessment, with a progress bar for whichever of its figures proves slow."""
+    site_entry.look_again()
     assessment = session.assessment()
     with widgets.progress_bar(floating=True) as assessment.workspace.progress:
         try:
@@ -49,15 +54,30 @@ def choose_area(assessment: Assessment, label: str = "Area") -> None:
         fields.bound(st.selectbox, label, label, names[chosen_area(assessment)], choose, options=names, width=320)
 
 
-def offer_county(area: AreaAssessment) -> None:
-    """Where the layer has nothing, point to the county that would."""
-    if area.proposal.tally.people is not None:
-        return
-    from dashboard.places.census import county_at
+def county_of(area: AreaAssessment) -> County | None:
+    """None in the practice town, which is in no real county."""
+    is_practice = area.data.dataset.identity.name == PRACTICE and area.counted.people is not None
+    return None if is_practice else county_at(*area.area.fence.centre)
 
-    county = None if session.is_shared() else county_at(*area.area.fence.centre)
-    label = f"Get Census blocks for {county.title}" if county else "Load a layer for this place"
-    st.page_link(page("Data"), label=f"**{widgets.literal(label)} →**")
+
+def say_what_is_missing(area: AreaAssessment) -> None:
+    """Who is counted and who is not, with the buttons that would mend it."""
+    from dashboard.app.data_census import offer_county
+
+    present, county = area.answer.present, site_entry.county_wanted() or county_of(area)
+    with st.container(gap="xsmall", key="missing"):
+        if present:
+            widgets.stacked_bar([(people, PARTS[key], words) for key, people, words in findings.parts(present)])
+            said = findings.missing(present), findings.what_would_settle(area), area.crowd_prompt
+            widgets.say(findings.joined(*said, "Transit riders, tourists and events are not modeled."), "note")
+        elif area.counted.people is not None and not area.area.windows:
+            with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+                st.button("Try a weekday at noon", on_click=site_entry.set_hours, args=(site_entry.EXAMPLE_HOURS,))
+                widgets.say(f"This counts {area.answer.noun} only. With hours, it counts who was there.", "note")
+        if county:
+            offer_county(county)
+        if area.counted.people is None and (session.is_shared() or not county):
+            st.page_link(page("Data"), label="**Load a layer for this place →**")
 
 
 def offer_warrant_back() -> None:

@@ -1,21 +1,21 @@
-"""Below the main screen: the estimators side by side, the optimal radii, and the sampling distributions."""
+"""Below the main screen: the tabs that hold everything a finding rests on."""
 
 import streamlit as st
 
-from dashboard.app import widgets
+from dashboard.app import knowledge, widgets
 from dashboard.assessment import Assessment
 from dashboard.figures import charts
 from dashboard.figures.scatter import scatter_plot
-from dashboard.report import explanations, findings, tables
-from dashboard.units import metres_per, short_unit
+from dashboard.report import assumptions, explanations, findings, tables
 
 
 def render(assessment: Assessment, index: int) -> None:
     sections = {
+        "Who was there": _who,
+        "What is inside": _inside,
         "Compare the estimators": _estimators,
-        "Optimal radii": _radii,
+        "Across the area": _across,
         "People against radius": _curve,
-        "Sampling distributions": _sampling,
     }
     for tab, section in zip(st.tabs(list(sections), key="details", on_change="rerun"), sections.values(), strict=True):
         if tab.open:
@@ -23,56 +23,62 @@ def render(assessment: Assessment, index: int) -> None:
                 section(assessment, index)
 
 
+def _who(assessment: Assessment, index: int) -> None:
+    area = assessment.areas[index]
+    with st.container():
+        if present := area.answer.present:
+            described = explanations.through_the_day(present)
+            widgets.chart(charts.hours_chart(present, findings.PARTS), described, "hours", still=True)
+            widgets.say(f"{described} {assumptions.what_is_counted(area.answer)} {assumptions.PLAUSIBLE_RANGE}", "note")
+            knowledge.roads(present)
+            knowledge.head_counts(area, index)
+    widgets.table(*tables.layer_counts(assessment))
+    widgets.say(assumptions.LIKELY_RANGE, "note")
+    knowledge.statement(area, index)
+
+
+def _inside(assessment: Assessment, index: int) -> None:
+    area = assessment.areas[index]
+    with st.container():
+        if inside := area.inside:
+            widgets.say(findings.joined(inside.sentence, inside.second_opinion))
+            widgets.say(inside.note, "note")
+        else:
+            widgets.say("No inventory of buildings is loaded, so what is inside is not known.")
+        knowledge.offer_buildings(area)
+    knowledge.buildings(area)
+    if area.groups:
+        widgets.table(*tables.groups(area.groups)._replace(caption="Who lives inside"))
+
+
 def _estimators(assessment: Assessment, index: int) -> None:
-    area = assessment.areas[index]
-    widgets.table(*tables.estimators(assessment, area))
-    notes = [explanations.estimators(assessment, area)]
-    if area.study:
-        notes.append(f"The scatter: {scatter_plot(assessment, area, area.study).description}")
-        notes.append(findings.study_note(assessment, area.study))
-    widgets.say("\n".join(notes), "note")
+    widgets.table(*tables.estimators(assessment.areas[index]))
+    widgets.say(
+        "Each estimator aims at the limit from what it knows. The count is what the layer really gives.", "note"
+    )
 
 
-def _radii(assessment: Assessment, index: int) -> None:
+def _across(assessment: Assessment, index: int) -> None:
     area = assessment.areas[index]
-    if area.study is None:
+    if (study := area.study) is None:
         widgets.say(area.study_missing)
         return
-    text = explanations.optimal_radii(assessment.case, area.study)
+    widgets.say(f"{explanations.expansion_sentence(area, study)} {explanations.expansion_elsewhere(area.case, study)}")
+    text = explanations.optimal_radii(area, study)
     widgets.say(text)
-    widgets.chart(charts.histogram_chart(assessment.case, area.study), text, "histogram")
-    widgets.say(findings.study_note(assessment, area.study), "note")
+    widgets.chart(charts.histogram_chart(area.case, study), text, "histogram")
+    scatter = f"The scatter: {scatter_plot(area, study).description} {assumptions.CHATRIE_BAND}"
+    widgets.say(f"{explanations.study_note(area, study)}\n{scatter}", "note")
 
 
 def _curve(assessment: Assessment, index: int) -> None:
     area = assessment.areas[index]
     if area.proposal.tally.people is None:
-        widgets.say(findings.headline(assessment, area))
+        widgets.say(findings.finding(area.answer))
         return
-    curve = area.curve
-    text = explanations.growth(assessment, curve)
+    text = explanations.growth(area)
     widgets.say(text)
-    widgets.chart(charts.curve_chart(assessment, area, curve), text, "curve")
-
-
-def _sampling(assessment: Assessment, index: int) -> None:
-    case = assessment.case
-    sampling = assessment.areas[index].sampling
-    left, right = st.columns(2)
-    with left:
-        text = explanations.count_spread(assessment.areas[index].proposal.tally)
-        widgets.say(text)
-        if sampling.count:
-            counts = [one.expected for one in sampling.realised]
-            widgets.chart(charts.distribution_chart(sampling.count, "Count", 1, counts), text, "count_spread")
-    with right:
-        text = explanations.radius_spread(case, sampling.radius)
-        widgets.say(text)
-        if sampling.radius:
-            title, radii = f"Radius ({short_unit(case.units)})", [one.radius_m for one in sampling.realised]
-            chart = charts.distribution_chart(sampling.radius, title, metres_per(case.units), radii)
-            widgets.chart(chart, text, "radius_spread")
-    widgets.say(explanations.HOUSEHOLDS, "note")
-    if sampling.realised:
-        widgets.say(explanations.across_realisations(case, sampling.realised))
-        widgets.table(*tables.realisations(assessment, sampling.realised))
+    widgets.chart(charts.curve_chart(area), text, "curve")
+    if area.realised:
+        widgets.say(explanations.across_realisations(area.case, area.realised))
+        widgets.table(*tables.realisations(area))

@@ -14,6 +14,7 @@ from dashboard.files.upload import SHAPEFILE_PARTS, Upload, suffix_of
 from dashboard.notices import Notice
 from dashboard.report import findings
 from dashboard.report.exhibit import make_exhibit
+from dashboard.warrants.order import DOCX_TYPE, as_docx
 from estimators import InputError
 
 
@@ -43,9 +44,7 @@ def render() -> None:
         if st.button("Change the caption…" if session.case().display.caption else "Add a caption…"):
             _caption()
         st.header("Save the case")
-        widgets.say(
-            "One small file holds every choice, the site and the warrant. It names the layer but does not hold it."
-        )
+        widgets.say("One small file holds every choice, the site and the warrant's operative words, but not the layer.")
         st.download_button(
             "Save the case",
             write_case(recorded(session.case(), session.data())),
@@ -57,14 +56,18 @@ def render() -> None:
         _open_case()
 
     with finding, assessing.working() as assessment:
-        widgets.say(findings.together(assessment) or findings.headline(assessment, assessment.areas[0]))
+        widgets.say(findings.headline(assessment))
         assessing.offer_warrant_back()
         printed = _exhibit(assessment)
     with download.container():
         st.download_button(
             "Download the PDF", printed.pdf, "exhibit.pdf", "application/pdf", type="primary", on_click="ignore"
         )
-        widgets.warn(printed.notices)
+        order = as_docx(assessment.narrowed, assessment.case.units, assessment.case.display.caption)
+        st.download_button(
+            "Download the order's attachment for Word", order, "attachment.docx", DOCX_TYPE, on_click="ignore"
+        )
+        widgets.warn((*printed.notices, *findings.left_over_the_limit(assessment)))
     with right:
         widgets.picture(printed.first_page, "Page one of the exhibit", "page")
 

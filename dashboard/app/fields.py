@@ -24,31 +24,42 @@ def bound(
     key: str,
     value: Any,
     apply: Callable[[Any], None],
-    *,
-    keeps_refused: bool = False,
+    /,
     **options: Any,
 ) -> None:
     """Show `value` in a widget, and hand what the user enters to `apply`.
 
     A refused number gives way to the value in use, so that the controls always describe the figures. Refused
-    text can stay to be mended.
+    text stays to be mended.
     """
-    refusals = session.state(_Refusals).of
-
-    def changed() -> None:
-        refusals.pop(key, None)
-        try:
-            apply(st.session_state[key])
-        except InputError as error:
-            refusals[key] = session.case(), f"{error} Nothing was changed."
-
-    refused_case, message = refusals.get(key, (None, ""))
-    is_refused = refused_case is session.case()
-    if key not in st.session_state or (st.session_state[key] != value and not (is_refused and keeps_refused)):
+    refusal, is_text = _refusal(key), getattr(widget, "func", widget).__name__ == "text_input"
+    if key not in st.session_state or (st.session_state[key] != value and not (refusal and is_text)):
         st.session_state[key] = value
-    widget(label, key=key, on_change=changed, **options)
-    if is_refused:
-        widgets.refuse(message)
+    widget(label, key=key, on_change=lambda: attempt(key, lambda: apply(st.session_state[key])), **options)
+    if refusal:
+        widgets.refuse(refusal)
+
+
+def action(button: Callable[..., Any], label: str, key: str, apply: Callable[[], None]) -> None:
+    """A button, with the reason beside it if what it does is refused."""
+    button(label, key=key, on_click=attempt, args=(key, apply))
+    if refusal := _refusal(key):
+        widgets.refuse(refusal)
+
+
+def attempt(key: str, apply: Callable[[], None]) -> None:
+    """Change the case, or keep the reason to show beside the input with this key."""
+    refusals = session.state(_Refusals).of
+    refusals.pop(key, None)
+    try:
+        apply()
+    except InputError as error:
+        refusals[key] = session.case(), f"{error} Nothing was changed."
+
+
+def _refusal(key: str) -> str:
+    refused_case, message = session.state(_Refusals).of.get(key, (None, ""))
+    return message if refused_case is session.case() else ""
 
 
 def number(label: str, name: str, *, scale: float = 1.0, **options: Any) -> None:

@@ -12,9 +12,9 @@ from jinja2 import Template
 from streamlit_folium import st_folium
 
 from dashboard.app import session, widgets
+from dashboard.assessment import AreaAssessment
 from dashboard.figures.basemap.backdrop import Backdrop
 from dashboard.figures.drawing import Drawing
-from estimators import Layer
 
 
 @dataclass
@@ -55,12 +55,18 @@ class _Draw(MacroElement):  # type: ignore[misc]
 
 
 def show_map(
-    drawing: Drawing, layer: Layer, *, key: str, height: int, on_pick: Callable[[float, float], None], view: str = ""
+    drawing: Drawing,
+    area: AreaAssessment,
+    *,
+    key: str,
+    height: int,
+    on_pick: Callable[[float, float], None],
+    view: str = "",
 ) -> None:
     """Draw on the map. It frames the drawing afresh when `view` changes, and otherwise keeps its zoom and pan."""
     content = {
         **vars(drawing),
-        "token": _backdrop(layer, drawing.overlay is None).token,
+        "token": _backdrop(area, drawing.overlay is None).token,
         "view": f"{session.visit().view} {view}",
         "streets": bool(st.session_state.get("streets")),
         "feet": session.case().units == "feet",
@@ -92,8 +98,8 @@ def street_switch() -> None:
     widgets.say("If on, OpenStreetMap's server learns the area that you view.", "note")
 
 
-def _backdrop(layer: Layer, shaded: bool) -> Backdrop:
-    shown, wanted = session.state(_Shown), (session.dataset(), session.place(), layer, session.case().population.count)
+def _backdrop(area: AreaAssessment, shaded: bool) -> Backdrop:
+    shown, wanted = session.state(_Shown), (area.layers.dataset, area.data.place, area.layer, area.layers.count)
     last = shown.backdrop
     if last is None or (last.dataset, last.place, last.layer, last.count, last.shaded) != (*wanted, shaded):
         last = shown.backdrop = Backdrop(*wanted, shaded)

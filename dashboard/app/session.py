@@ -11,7 +11,7 @@ from dashboard.app.server import options
 from dashboard.assessment import Assessment
 from dashboard.assessment.layers import Workspace, holds_site
 from dashboard.case import Case
-from dashboard.case.data import CaseData, over
+from dashboard.case.data import CaseData, following_the_hour, over
 from dashboard.identity import is_named
 from dashboard.places.place import Part, PartKind, Place
 from dashboard.population.dataset import Dataset
@@ -92,9 +92,10 @@ def use_dataset(new: Dataset) -> None:
 
 def use_data(new: CaseData) -> None:
     """The site stays if the layer holds it, or if it is a warrant's; otherwise it moves there."""
-    changed = case().changed(layer=new.dataset.identity, count=None)
+    changed = case().changed(layer=new.dataset.identity, count=following_the_hour(new.dataset))
     if not changed.warrant and not holds_site(changed, new.dataset, changed.areas[0].fence.centre):
-        changed = changed.at_site(*(round(degrees, 6) for degrees in new.dataset.start))
+        lat, lon = (round(degrees, 6) for degrees in new.dataset.start)
+        changed = changed.at_site(lat, lon)
         changed = changed.changed(extent="distance") if changed.study.extent == "boundary" else changed
     open_case(changed, new)
 

@@ -1,109 +1,101 @@
 """The case's controls, shared by the map and warrant pages."""
 
+from collections.abc import Callable
 from typing import Any
 
 import streamlit as st
 
 from dashboard import wording
-from dashboard.app import fields, session, widgets
+from dashboard.app import fields, session, site_entry, warrant_entry
 from dashboard.app.map import street_switch
 from dashboard.app.shell import page
-from dashboard.case.data import CaseData
-from dashboard.places.landmarks import named
+from dashboard.case.choices import PRESENT
+from dashboard.case.data import CaseData, count_named, following_the_hour, open_layer
+from dashboard.identity import NEW_YORK, PRACTICE
+from dashboard.places import practice
 from dashboard.population.bundled import new_york
-from dashboard.population.dataset import Dataset
-from dashboard.report.findings import ESTIMATORS
+from dashboard.report.explanations import ESTIMATORS
 from dashboard.units import format_length
-from dashboard.warrants import parse_site
+from dashboard.warrants import read_text
 
+_FOLLOWING = "People present, by the hour"
 _CONFIDENCES = (None, 0.5, 0.8, 0.9, 0.95, 0.99)
 _SHARED_SMOOTHING_M = (0.0, 15.0, 30.0, 60.0, 120.0)
 
 
 def render(*, with_site: bool) -> None:
     with st.sidebar:
+        _warrant(with_button=with_site)
+        if with_site:
+            site_entry.site()
+        with st.container(gap="xsmall"):
+            site_entry.hours()
+        explanation = "The most people that a fence should take in. It is your choice, not a legal standard."
+        fields.number("Privacy limit (k)", "k", step=5, help=explanation)
+        if with_site:
+            with st.container():
+                if not session.case().warrant:
+                    fields.length("Proposed radius", "radius_m", 10.0)
+            _shape()
         _layer()
-        if with_site:
-            _site()
-        fields.number(
-            "Privacy limit (k)",
-            "k",
-            step=5,
-            help="The most people that a perimeter should take in. It is your choice, not a legal standard.",
-        )
-        if with_site:
-            if session.case().warrant:
-                widgets.say("The warrant is the proposal. The shape below is the adaptive perimeter's.", "note")
-            else:
-                fields.length("Proposed radius", "radius_m", 10.0)
-            _perimeter()
+        with st.container():
+            _count()
         more = st.expander("More settings", key="more_settings", on_change="rerun")
         if more.open:
             with more:
                 _more_settings()
-        street_switch()
+
+
+def _warrant(*, with_button: bool) -> None:
+    with st.container(gap="xsmall", key="start"):
+        is_opened = with_button and warrant_entry.open_button()
+        if st.button("Try the sample warrant", type="tertiary"):
+            session.use_data(_bundled(PRACTICE))
+            session.set_case(session.case().with_warrant(read_text(practice.sample_warrant())))
+            is_opened = True
+    if is_opened:
+        st.switch_page(page("Warrant"))
+
+
+def _bundled(name: str) -> CaseData:
+    return CaseData.of(open_layer(name, {}))
 
 
 def _layer() -> None:
-    current, own = session.dataset(), session.visit().own
-    loaded = {_name(data.dataset): data for data in (CaseData.of(new_york()), own) if data}
-    fields.bound(
-        st.selectbox,
-        "Layer",
-        "layer",
-        _name(current),
-        lambda name: session.use_data(loaded[name]),
-        options=list(loaded),
-        help="The Data page adds any US county, or your own file.",
-    )
-    if len(current.realisations) > 1:
-        count = current.realisation(session.case().population.count)
-        names = list(current.realisations)
-        fields.bound(st.selectbox, "Count", "count", count, lambda name: session.update(count=name), options=names)
+    dataset, own = session.dataset(), session.visit().own
+    layers: dict[str, Callable[[], CaseData]] = {
+        new_york().title: lambda: _bundled(NEW_YORK),
+        practice.TITLE: lambda: _bundled(PRACTICE),
+    }
+    in_use = dataset.title
+    if own:
+        identity = own.dataset.identity
+        is_bundled = identity.name in (NEW_YORK, PRACTICE) and not identity.options
+        name = own.dataset.title + " (yours)" * (own.dataset.title in layers and not is_bundled)
+        layers[name], in_use = lambda: own, name if own.dataset is dataset else in_use
+    options: dict[str, Any] = {"options": list(layers), "help": "The Data page adds any US county, or your own file."}
+    fields.bound(st.selectbox, "Layer", "layer", in_use, lambda name: session.use_data(layers[name]()), **options)
 
 
-def _name(dataset: Dataset) -> str:
-    is_namesake = dataset is not new_york() and dataset.title == new_york().title
-    return f"{dataset.title} (yours)" if is_namesake else dataset.title
-
-
-def _site() -> None:
-    case = session.case()
-
-    def go(lat: float, lon: float) -> None:
-        session.set_case(session.case().at_site(lat, lon))
-        session.look_at_site()
-
-    fields.bound(
-        st.text_input,
-        "Site (latitude, longitude)",
-        "site",
-        wording.position(case.proposal.lat, case.proposal.lon),
-        lambda text: go(*parse_site(text)),
-        keeps_refused=True,
-        autocomplete="off",
-    )
-    marks = named(part) if (part := session.place().parts.get("landmarks")) else None
-    places = {str(name): at for at, name in enumerate(marks.names) if marks.kinds[at] != "station"} if marks else {}
-    if marks and places:
+def _count() -> None:
+    dataset, case = session.dataset(), session.case()
+    counts = {name: name for name in dataset.realisations}
+    if following_the_hour(dataset) and any(area.windows for area in case.areas):
+        counts = {_FOLLOWING: PRESENT, **counts}
+    elif following_the_hour(dataset):
+        counts[dataset.realisation(None)] = PRESENT
+    count = count_named(case.population.count, dataset)
+    shown = next((name for name in counts if counts[name] == count), count)
+    if len(counts) > 1:
         fields.bound(
-            st.selectbox,
-            "Jump to a neighbourhood",
-            "place",
-            None,
-            lambda name: go(marks.lat[places[name]], marks.lon[places[name]]) if name else None,
-            options=list(places),
-            placeholder="Jump to a neighbourhood",
-            label_visibility="collapsed",
+            st.selectbox, "Count", "count", shown, lambda name: session.update(count=counts[name]), options=list(counts)
         )
 
 
-def _perimeter() -> None:
-    knows = " ".join(f"{title} knows {what}." for title, what in ESTIMATORS.values())
-    titles = {name: title for name, (title, _) in ESTIMATORS.items()}
-    buttons: dict[str, Any] = {"widget": st.segmented_control, "required": True, "width": "stretch"}
-    fields.choice("Estimator", "estimator", titles, help=f"How the adaptive perimeter is sized. {knows}", **buttons)
-    fields.choice("Shape", "shape_kind", {"circle": "Circle", "sector": "Sector", "polygon": "Polygon"}, **buttons)
+def _shape() -> None:
+    label = "Shape of the adaptive perimeter" if session.case().warrant else "Shape"
+    shapes = {"circle": "Circle", "sector": "Sector", "polygon": "Polygon"}
+    fields.choice(label, "shape_kind", shapes, st.segmented_control, required=True, width="stretch")
     kind = session.case().sizing.shape_kind
     with st.container(horizontal=True, wrap=False):
         if kind == "sector":
@@ -112,12 +104,13 @@ def _perimeter() -> None:
             fields.number("Sides", "sides")
         if kind != "circle":
             fields.number("Bearing (°)", "bearing_deg", step=15.0)
+    fields.choice("Size the adaptive perimeter from", "estimator", ESTIMATORS, st.selectbox)
 
 
 def _more_settings() -> None:
     case = session.case()
     confidences = {
-        q: "Expect k on average" if q is None else f"Within k, {wording.chosen_percent(q)} of the time"
+        q: "None: size for k on average" if q is None else wording.chosen_percent(q)
         for q in (*_CONFIDENCES, case.limit.confidence)
     }
     fields.bound(
@@ -127,7 +120,7 @@ def _more_settings() -> None:
         confidences[case.limit.confidence],
         lambda name: session.update(confidence=next(q for q in confidences if confidences[q] == name)),
         options=list(confidences.values()),
-        help="A perimeter sized to expect k exceeds it nearly half the time. A confidence makes it smaller.",
+        help="A fence sized for k on average often holds more. A confidence makes it smaller; see the Method page.",
     )
     fields.number(
         "Device share (%)",
@@ -140,12 +133,15 @@ def _more_settings() -> None:
     fields.choice("Weight sites by", "weighting", {"area": "Area", "population": "Population"})
     if session.dataset().geometry.kind == "points":
         _smoothing()
-    fields.choice("Units", "units", {"metres": "Metres", "feet": "Feet"})
+    fields.choice("Units", "units", {"metres": "Meters", "feet": "Feet"})
+    error = "A phone this far outside could be reported as inside. The wider zone is drawn and counted."
+    fields.length("Location error", "location_error_m", 10.0, help=error)
+    street_switch()
 
 
 def _study_area() -> None:
     case = session.case()
-    names = {"distance": "Round the site", "all": "The whole layer"}
+    names = {"distance": "Around the site", "all": "The whole layer"}
     if case.study.boundary_wkt:
         names["boundary"] = "The boundary"
     fields.choice("Study area", "extent", names, horizontal=False)

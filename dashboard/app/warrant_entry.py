@@ -87,6 +87,10 @@ def corners() -> list[Position]:
     return entry.corners if entry.way == _CLICK else []
 
 
+def is_taking_corners() -> bool:
+    return session.state(_Entry).way == _CLICK
+
+
 def add_corner(lat: float, lon: float) -> None:
     corners().append((lat, lon))
 

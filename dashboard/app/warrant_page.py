@@ -1,23 +1,29 @@
-"""The warrant page: read the proposal, assess it, and choose a narrower fence."""
+"""The warrant page: read the proposal, check the reading, and choose a narrower fence."""
 
 import streamlit as st
 
 from dashboard import wording
-from dashboard.app import assessing, fields, session, sidebar, warrant_entry, widgets
+from dashboard.app import assessing, fields, knowledge, session, sidebar, warrant_entry, warrant_evidence, widgets
 from dashboard.app.map import show_map
 from dashboard.app.shell import page
-from dashboard.assessment import Assessment
-from dashboard.assessment.narrower import Offer
-from dashboard.figures.drawing import warrant_drawing
+from dashboard.assessment import AreaAssessment, Assessment, Offer
+from dashboard.case.data import position_of
+from dashboard.figures.drawing import narrowed_drawing
 from dashboard.figures.thumbnail import thumbnail
-from dashboard.report import findings, tables
+from dashboard.report import assumptions, findings, tables
 from dashboard.warrants import as_csv, as_geojson, as_kml, as_wording
+from dashboard.warrants.order import DOCX_TYPE, as_docx
+from dashboard.warrants.windows import parse_moment
+from estimators import InputError
+from estimators.fences import Position
+from estimators.nesting import holds_scene
 
 _EXPORTS = (
     ("GeoJSON", as_geojson, "application/geo+json"),
     ("KML", as_kml, "application/vnd.google-earth.kml+xml"),
     ("CSV", as_csv, "text/csv"),
 )
+_OFFERS_IN_A_ROW = 3
 
 
 def render() -> None:
@@ -27,52 +33,73 @@ def render() -> None:
 
 def _page(assessment: Assessment) -> None:
     sidebar.render(with_site=False)
-    st.title("From warrant to a narrower fence")
+    case, index = assessment.case, assessing.chosen_area(assessment)
+    area = assessment.areas[index]
+    st.html('<h1 class="ga-hidden">From warrant to a narrower fence</h1>')
+    with st.container(gap="xxsmall"):
+        if case.warrant:
+            whole = assessment.together or area.answer
+            note = findings.joined(findings.range_and_parts(whole), "Check the map and the table against the warrant.")
+            widgets.answer(findings.headline(assessment), whole.finding, note)
+        assessing.offer_warrant_back()
     left, right = st.container(key="wide").columns([1, 1])
     with left:
-        st.header("1. Give the proposal")
+        st.header("1. Check the reading" if case.warrant else "1. Give the warrant")
+        with st.container():
+            if case.warrant:
+                warrant_evidence.confirmation(case.warrant)
+                warrant_evidence.render(case.warrant)
+            elif not case.proposal.warrant:
+                widgets.say("Until you give one, the proposal is the fence from the Map page.", "note")
+            widgets.warn((*assessment.notices, *findings.layer_warnings(assessment)))
         with st.container():
             warrant_entry.render()
-        with st.container():
-            _state_of_proposal(assessment)
     with right:
-        with st.container():
-            assessing.choose_area(assessment)
-            index = assessing.chosen_area(assessment)
-            found, chosen = assessment.areas[index].offers, assessment.areas[index].adopted
-        drawing = warrant_drawing(assessment, index, chosen, found)
-        drawing.trace(warrant_entry.corners())
-        layer = assessment.areas[index].layer
-        show_map(drawing, layer, key="warrant_map", height=470, on_pick=warrant_entry.add_corner)
+        _map(assessment, index)
     with st.container():
         _understood(assessment)
-    _assessed(assessment, index)
+    st.header("2. See who it takes in")
+    _who(assessment, index)
     st.header("3. Choose a narrower fence")
-    assessing.choose_area(assessment, "Area to narrow")
-    if chosen is None:
-        widgets.say(
-            findings.narrower(assessment, assessment.areas[index], None) or "With no data there is nothing to size."
-        )
-    else:
-        _offers(assessment, index, found, chosen)
+    _offers(assessment, index)
+    st.header("4. Take it with you")
     _exports(assessment)
 
 
-def _state_of_proposal(assessment: Assessment) -> None:
-    case = assessment.case
-    if case.warrant:
-        answer = findings.together(assessment) or findings.headline(assessment, assessment.areas[0])
-        widgets.say(f"{answer}\nCheck the map and the table below against the warrant.", "good")
-    elif not case.proposal.warrant:
-        widgets.say("Until you give one, the proposal is the perimeter from the Map page.", "note")
-    widgets.warn((*assessment.notices, *findings.layer_warning(assessment)))
-    assessing.offer_warrant_back()
-    assessing.offer_county(assessment.areas[0])
+def _map(assessment: Assessment, index: int) -> None:
+    area = assessment.areas[index]
+
+    def pin(scene: Position | None) -> None:
+        if scene and not holds_scene(area.area.fence, scene):
+            raise InputError("The scene must be inside this area.")
+        session.set_case(session.case().choosing(index, scene=scene))
+
+    def picked(lat: float, lon: float) -> None:
+        if warrant_entry.is_taking_corners():
+            warrant_entry.add_corner(lat, lon)
+        else:
+            fields.attempt("scene", lambda: pin((lat, lon)))
+
+    with st.container():
+        assessing.choose_area(assessment)
+    drawing = narrowed_drawing(assessment, index)
+    drawing.trace(warrant_entry.corners())
+    show_map(drawing, area, key="warrant_map", height=430, on_pick=picked)
+    fields.bound(
+        st.text_input,
+        "The scene, which every narrower fence keeps. Click the map, or type it",
+        "scene",
+        wording.position(*area.choices.scene) if area.choices.scene else "",
+        lambda text: pin(position_of(text, session.place())[0] if text.strip() else None),
+        placeholder="Not pinned, so the center is kept",
+        autocomplete="off",
+    )
+    assessing.say_what_is_missing(area)
 
 
 def _understood(assessment: Assessment) -> None:
     case = assessment.case
-    if not (case.warrant):
+    if not case.warrant:
         return
     widgets.table(*tables.understood(case)._replace(caption="What was understood"))
     correcting = st.expander("Correct it", key="correcting", on_change="rerun")
@@ -82,69 +109,81 @@ def _understood(assessment: Assessment) -> None:
             st.button("Clear the warrant", on_click=lambda: session.set_case(case.without_warrant()))
 
 
-def _assessed(assessment: Assessment, index: int) -> None:
-    case, area = assessment.case, assessment.areas[index]
-    st.header("2. See who it takes in")
-    widgets.say(findings.together(assessment) or findings.headline(assessment, area), "answer")
-    widgets.table(*tables.areas(assessment))
-    widgets.say(f"{findings.basis(assessment)} {findings.DURATION_NOTE}", "note")
-    fields.length(
-        "Location error",
-        "location_error_m",
-        10.0,
-        width=220,
-        help="A phone this far outside could be reported as inside. The wider zone is drawn and counted.",
-    )
+def _who(assessment: Assessment, index: int) -> None:
+    area = assessment.areas[index]
+    name = f"{area.area.name}: " * (len(assessment.areas) > 1)
     with st.container(gap="xsmall"):
-        if area.study:
-            name = f"{area.area.name}: for" if len(assessment.areas) > 1 else "For"
-            widgets.say(f"{findings.SELECTIVE_EXPANSION} {name} a perimeter placed {findings.study_name(case)}:")
-            widgets.cards(findings.expansion_cards(case, area.study), "expansion")
-        shares = assessment.areas[index].groups
-        if shares:
-            widgets.table(*tables.groups(shares)._replace(caption=f"Who is inside: {area.area.name}"))
+        if assessment.together:
+            widgets.table(*tables.areas(assessment))
+        widgets.say(name + findings.finding(area.answer), "strong")
+        inside = area.inside.sentence if area.inside else ""
+        widgets.say(
+            findings.joined(findings.setting(area), findings.beside(area), inside, findings.what_would_settle(area))
+        )
+        widgets.say(
+            findings.joined(assumptions.what_is_counted(area.answer), findings.settings_in_force(area.case)), "note"
+        )
+        if assessment.case.proposal.location_error_m:
+            widgets.table(*tables.layer_counts(assessment))
+    with st.container(horizontal=True, vertical_alignment="center"):
+        knowledge.statement(area, index)
+        st.page_link(page("Map"), label="Roads, head counts and buildings are under the map →")
 
 
-def _offers(assessment: Assessment, index: int, found: tuple[Offer, ...], chosen: Offer) -> None:
-    case, area = assessment.case, assessment.areas[index]
-    for column, offer in zip(st.container(key="offers").columns(len(found), border=True), found, strict=True):
-        with column:
-            st.subheader(findings.REMEDIES[offer.remedy])
-            widgets.picture(
-                thumbnail(area.proposal.fence, offer.measured.fence), "This fence, solid, and the proposal, dashed"
-            )
-            widgets.say(findings.dimensions(case, offer.measured.fence), "strong")
-            tally = offer.measured.tally
-            widgets.say(
-                f"It takes in {findings.holding(assessment, tally, offer.noun)}, and keeps "
-                f"{wording.percent(offer.kept_share, exact=True)} of the proposal's ground. "
-                f"Chance of more than {case.limit.k:,}: {findings.chance(tally)}."
-            )
-            widgets.say(findings.offer_note(assessment, area, offer), "note")
-            st.button(
-                "Adopted" if offer == chosen else f"Adopt: {findings.REMEDIES[offer.remedy].lower()}",
-                key=f"adopt_{offer.remedy}",
-                type="primary" if offer == chosen else "secondary",
-                on_click=lambda remedy: session.set_case(session.case().choosing(index, adopted=remedy)),
-                args=(offer.remedy,),
-            )
+def _offers(assessment: Assessment, index: int) -> None:
+    area = assessment.areas[index]
+    with st.container(horizontal=True):
+        assessing.choose_area(assessment, "Area to narrow")
+        if area.offers and area.answer.present:
+            _moment(area, index)
+    with st.container(key="offers"):
+        if not any(offer.how.reaches_limit for offer in area.offers):
+            widgets.say(findings.NOTHING_MEETS if area.offers else findings.narrower(area), "strong")
+        for first in range(0, len(area.offers), _OFFERS_IN_A_ROW):
+            for column, offer in zip(st.columns(_OFFERS_IN_A_ROW), area.offers[first:], strict=False):
+                with column.container(border=True, height="stretch", gap="xsmall"):
+                    _offer(area, index, offer)
+
+
+def _moment(area: AreaAssessment, index: int) -> None:
+    def keep(text: str) -> None:
+        case = session.case().choosing(index, moment=parse_moment(text) if text.strip() else None)
+        if text.strip() and not Assessment(case, area.data).areas[index].holds_moment:
+            raise InputError("That moment is outside the time window.")
+        session.set_case(case)
+
+    shown = f"{area.choices.moment:%H:%M}" if area.choices.moment else ""
+    options = {"placeholder": "Such as 4:50 p.m.", "width": 320, "autocomplete": "off"}
+    fields.bound(st.text_input, "The moment that a shorter window keeps", "moment", shown, keep, **options)
+
+
+def _offer(area: AreaAssessment, index: int, offer: Offer) -> None:
+    remedy, inside, is_adopted = offer.how.remedy, offer.assessed.inside, offer is area.adopted
+    st.subheader(findings.REMEDIES[remedy])
+    picture = thumbnail(area.area.fence, offer.how.area.fence, area.scene)
+    widgets.picture(picture, "This fence, solid, inside the proposal, dashed")
+    widgets.say(wording.sentence_case(findings.offer_name(offer)), "strong")
+    widgets.say(findings.offer_holds(area, offer))
+    widgets.say(findings.joined(findings.offer_change(area, offer), inside.sentence if inside else ""), "note")
+    st.button(
+        "Adopted" if is_adopted else f"Adopt: {findings.REMEDIES[remedy].lower()}",
+        key=f"adopt_{remedy}",
+        type="primary" if is_adopted else "secondary",
+        on_click=lambda: session.set_case(session.case().choosing(index, adopted=remedy)),
+    )
 
 
 def _exports(assessment: Assessment) -> None:
-    areas = assessment.narrowed
-    left_as_proposed = [
-        one.area.name for one in assessment.areas if not (one.adopted or one.proposal.tally.meets_limit)
-    ]
-    st.header("4. Take it with you")
-    widgets.warn(f"{name} is as proposed: it could not be shown to meet the limit." for name in left_as_proposed)
-    with st.container():
-        if len(areas) > 1:
-            chosen = [assessment.areas[index].adopted for index in range(len(areas))]
-            widgets.table(*tables.with_narrower(assessment, chosen))
-            widgets.say("Each narrower fence meets the limit by itself. Together they can hold more.", "note")
-    widgets.say("Wording for an order. A narrower fence is rounded inwards, so that it still meets the limit.")
-    st.code(as_wording(areas, assessment.case.units), language=None, wrap_lines=True)
+    areas, case = assessment.narrowed, assessment.case
+    widgets.warn(findings.left_over_the_limit(assessment))
+    widgets.say(
+        "Wording for an order. A narrower fence is rounded inward."
+        + " Together, the areas can hold more than each." * (len(areas) > 1)
+    )
+    st.code(as_wording(areas, case.units), language=None, wrap_lines=True)
     with st.container(horizontal=True, vertical_alignment="center"):
+        order = as_docx(areas, case.units, case.display.caption)
+        st.download_button("Download for Word", order, "attachment.docx", DOCX_TYPE, on_click="ignore")
         for name, write, media_type in _EXPORTS:
             st.download_button(f"Download {name}", write(areas), f"fence.{name.lower()}", media_type, on_click="ignore")
         st.page_link(page("Exhibit"), label="**Print the exhibit or save the case →**")

@@ -25,6 +25,24 @@ def say(text: str, style: str = "") -> None:
     st.html(f'<p class="ga-text {"ga-" + style if style else ""}"{role}>{escape(text)}</p>')
 
 
+def answer(sentence: str, finding: str, note: str, warnings: int = 0) -> None:
+    """The finding, with a line beneath it. Its bar differs in pattern as well as color, and the words say it all."""
+    see = f' <b class="ga-see">Read the warning{"s" * (warnings > 1)} below.</b>' if warnings else ""
+    st.html(
+        f'<div class="ga-finding ga-{finding}"><p class="ga-text ga-answer" role="status">{escape(sentence)}</p>'
+        f'<p class="ga-text ga-note">{escape(note)}{see}</p></div>'
+    )
+
+
+def stacked_bar(parts: Sequence[tuple[float, str, str]]) -> None:
+    """Each part's size, color and words."""
+    bar = "".join(f'<i style="flex:{size:.2f};background:{colour}"></i>' for size, colour, _ in parts)
+    keys = "".join(f'<li><i style="background:{colour}"></i>{escape(words)}</li>' for _, colour, words in parts)
+    st.html(
+        f'<div class="ga-parts"><div aria-hidden="true">{bar}</div><ul aria-label="Who was there">{keys}</ul></div>'
+    )
+
+
 def refuse(message: str | Exception) -> None:
     """Say why something could not be done."""
     st.html(f'<p class="ga-text ga-refusal" role="alert">{escape(str(message))}</p>')

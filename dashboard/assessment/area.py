@@ -1,40 +1,131 @@
 """One area's figures. Each is worked out once, when first asked for."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import get_args
 
 from dashboard import wording
-from dashboard.assessment import narrower, study, variation
-from dashboard.assessment.layers import Layers
-from dashboard.assessment.narrower import Offer
-from dashboard.assessment.perimeters import Estimate, Measured, Tally, estimate, measure, tally_ground
+from dashboard.assessment import cautions, narrower, study, variation
+from dashboard.assessment.finding import Answer, answer_from
+from dashboard.assessment.layers import Layers, Workspace
+from dashboard.assessment.narrower import Narrowing
+from dashboard.assessment.perimeters import Estimate, Measured, Tally, estimate, measure_on, tally_ground
+from dashboard.assessment.presence import Given, Present, Sources, jobs_inside, present
+from dashboard.assessment.presence_layer import staying, staying_key
 from dashboard.assessment.study import GroupShare, Study
 from dashboard.case.choices import AreaChoices, Case, Estimator
+from dashboard.case.data import CaseData, is_present
 from dashboard.memo import once
 from dashboard.notices import Notice
-from dashboard.units import format_area, format_length
+from dashboard.places.addresses import where
+from dashboard.places.buildings import Inside, inside
+from dashboard.places.landmarks import Uncounted, uncounted
 from dashboard.warrants.model import Area
-from estimators import InputError, Layer, PointLayer, StudyArea
+from dashboard.warrants.windows import holds_moment
+from estimators import InputError, Layer, StudyArea
+from estimators.fences import Position, measure_fence
+from estimators.nesting import default_scene, holds_scene
 
-_COARSE_SHARE = 0.25
-"""A perimeter under this share of the unit beneath it rests on the even spread within that unit."""
-_NOTABLE_UNDECIDED_SHARE = 0.05
+_MOST_OTHER_COUNTS = 3
+
+
+@dataclass(frozen=True)
+class OtherCount:
+    name: str
+    noun: str
+    people: float
+
+
+@dataclass(frozen=True, eq=False)
+class Offer:
+    how: Narrowing
+    assessed: "AreaAssessment"
+    """The narrower area, with figures of its own."""
 
 
 @dataclass(eq=False)
 class AreaAssessment:
+    case: Case
+    data: CaseData
+    workspace: Workspace
     area: Area
     choices: AreaChoices
-    layers: Layers
+
+    # Who is there
+
+    @once
+    def answer(self) -> Answer:
+        return answer_from(self.case.limit, self.own_layers.noun, self.counted, self.present, self.choices.all_counted)
+
+    @once
+    def present(self) -> Present | None:
+        return present(self.sources, [self.area], self._given) if self.area.windows else None
+
+    @once
+    def counted(self) -> Tally:
+        """On the layer's own count, even while those who stay are the layer."""
+        return measure_on(self.own_layers, self.area.fence).tally
+
+    @once
+    def other_counts(self) -> tuple[OtherCount, ...]:
+        """For each other thing that the data counts, its largest count."""
+        layers, fence = self.own_layers, self.area.fence
+        largest: dict[str, str] = {}
+        for name, count in sorted(layers.dataset.realisations.items(), key=lambda named: -named[1].total):
+            if name != layers.count:
+                largest.setdefault(count.noun, name)
+        found = [
+            OtherCount(name, noun, measure_fence(layers.holding(fence, name), fence)[0])
+            for noun, name in list(largest.items())[:_MOST_OTHER_COUNTS]
+        ]
+        if "jobs" not in (layers.noun, *largest) and (jobs := jobs_inside(self.sources, fence)) is not None:
+            found.append(OtherCount("jobs", "jobs", jobs))
+        return () if self.counted.people is None else tuple(found)
+
+    @once
+    def uncounted(self) -> Uncounted | None:
+        landmarks = self.data.place.parts.get("landmarks")
+        return uncounted(landmarks, self.area.fence) if landmarks else None
+
+    @once
+    def inside(self) -> Inside | None:
+        parts = self.data.place.parts
+        return inside(parts.get("buildings"), self.area.fence, self.case.population.buildings, parts.get("blocks"))
 
     @property
-    def case(self) -> Case:
-        return self.layers.case
+    def crowd_prompt(self) -> str:
+        """Asks for a head count where the fence takes in a place that draws crowds, until one is given."""
+        if self.choices.added or not self.answer.present:
+            return ""
+        stations = "It takes in a station. If you know how many people were there, add a head count."
+        return (self.inside and self.inside.prompt) or (stations if self.uncounted and self.uncounted.stations else "")
+
+    @once
+    def where(self) -> str:
+        return where(*self.area.fence.centre, self.data.place)
+
+    # The paper's figures, on the layer in use
+
+    @once
+    def own_layers(self) -> Layers:
+        return Layers(self.case, self.data.dataset, self.workspace)
+
+    @once
+    def layers(self) -> Layers:
+        """The layer's own count, or those who stay during this area's window."""
+        is_wanted = is_present(self.case.population.count, self.data.dataset) and self.answer.present
+        if not (is_wanted and (self.sources.residents or self.sources.jobs)):
+            return self.own_layers
+        key = self.data, staying_key(self.sources, self.area)
+        return replace(
+            self.own_layers, dataset=self.workspace.staying.get(key, lambda: staying(self.sources, self.area))
+        )
 
     @once
     def proposal(self) -> Measured:
-        return measure(self.layers.holding(self.area.fence), self.area.fence, self.case.limit)
+        if self.layers is self.own_layers:
+            return Measured(self.area.fence, self.counted)
+        return measure_on(self.layers, self.area.fence)
 
     @once
     def adaptive(self) -> Estimate:
@@ -48,7 +139,7 @@ class AreaAssessment:
     @once
     def error_zone(self) -> Tally | None:
         error_m = self.case.proposal.location_error_m
-        return tally_ground(self.layers, [self.area.fence], error_m) if error_m else None
+        return tally_ground(self.own_layers, [self.area.fence], error_m) if error_m else None
 
     @once
     def study(self) -> Study | None:
@@ -60,25 +151,15 @@ class AreaAssessment:
 
     @once
     def groups(self) -> tuple[GroupShare, ...]:
-        return () if self.proposal.tally.people is None else study.group_shares(self.layers, self.area.fence)
-
-    @once
-    def offers(self) -> tuple[Offer, ...]:
-        """There are none if the area already meets the limit or has no data."""
-        return narrower.offers(self.layers, self.area.fence) if self.proposal.tally.meets_limit is False else ()
-
-    @property
-    def adopted(self) -> Offer | None:
-        """The offer that the user chose or, if that is not to be had, the first."""
-        return next((one for one in self.offers if one.remedy == self.choices.adopted), next(iter(self.offers), None))
+        return () if self.counted.people is None else study.group_shares(self.own_layers, self.area.fence)
 
     @once
     def curve(self) -> variation.Curve:
         return variation.curve(self.layers, [measured.fence for measured in self._perimeters.values()])
 
     @once
-    def sampling(self) -> variation.Sampling:
-        return variation.sampling(self.layers, self.proposal)
+    def realised(self) -> tuple[variation.Realised, ...]:
+        return variation.realised(self.own_layers, self.area.fence) if len(self.data.dataset.realisations) > 1 else ()
 
     @once
     def trials(self) -> list[variation.Trial]:
@@ -90,11 +171,73 @@ class AreaAssessment:
         widest_m = max(measured.fence.reach_m for measured in self._perimeters.values())
         return self.layers.within(self.area.fence.centre, min(2 * widest_m, widest_m + 20_000))
 
+    # Narrower fences
+
+    @property
+    def scene(self) -> Position:
+        return self.choices.scene or default_scene(self.area.fence)
+
+    @property
+    def holds_moment(self) -> bool:
+        moment = self.choices.moment
+        return moment is not None and any(holds_moment(window, moment) for window in self.area.windows)
+
+    @once
+    def is_too_full(self) -> bool:
+        """Whether the estimate is above what the limit allows, so that there is something to narrow."""
+        answer, limit = self.answer, self.case.limit
+        if answer.present:
+            return (answer.present.high if limit.confidence else answer.present.people) > limit.k
+        chance = answer.tally.uncertainty.p_over_k if answer.tally.uncertainty else 0.0
+        return answer.tally.meets_limit is False or chance > 1 - (limit.confidence or 0.0)
+
+    @once
+    def offers(self) -> tuple[Offer, ...]:
+        if not self.is_too_full or self._is_scene_outside:
+            return ()
+        if self.answer.present:
+            found = narrower.on_people_present(self.own_layers, self.sources, self._given, self.area, self.choices)
+        else:
+            found = narrower.on_layer(self.own_layers, self.area, self.choices)
+        return tuple(Offer(how, replace(self, area=how.area)) for how in found)
+
+    @property
+    def adopted(self) -> Offer | None:
+        """The offer that the user chose or, if that is not to be had, the first."""
+        chosen = (offer for offer in self.offers if offer.how.remedy == self.choices.adopted)
+        return next(chosen, next(iter(self.offers), None))
+
+    # Warnings
+
+    @once
+    def site_notices(self) -> tuple[Notice, ...]:
+        """Those that do not wait for the study area."""
+        notices = list(self._site_cautions())
+        return tuple(notices[:1] if self._has_no_data else notices)
+
     @once
     def notices(self) -> tuple[Notice, ...]:
-        notices = list(self._cautions())
-        # Where there is no data, that is the cause of all the other warnings.
-        return tuple(notices[:1] if self.proposal.tally.people is None and not self.adaptive.measured else notices)
+        if self._has_no_data:
+            return self.site_notices
+        of_study = cautions.about_study(self.study) if self.study else [Notice("no_study_area", self.study_missing)]
+        return (*self.site_notices, *of_study)
+
+    @once
+    def sources(self) -> Sources:
+        return Sources(self.data.dataset, self.data.place, self.own_layers.count, self.case.population.smooth_m)
+
+    @property
+    def _given(self) -> Given:
+        return Given(self.case.limit.device_share, self.choices.added, self.case.population.traffic)
+
+    @property
+    def _has_no_data(self) -> bool:
+        """That is then the cause of all the other warnings."""
+        return self.answer.expected is None and not self.adaptive.measured
+
+    @property
+    def _is_scene_outside(self) -> bool:
+        return self.choices.scene is not None and not holds_scene(self.area.fence, self.choices.scene)
 
     @once
     def _ground(self) -> StudyArea | str:
@@ -113,53 +256,29 @@ class AreaAssessment:
         ground = self._ground if estimator == "window" and not isinstance(self._ground, str) else None
         return estimate(estimator, self.layers, self.area.fence.centre, ground)
 
-    def _cautions(self) -> Iterator[Notice]:
-        for name, measured in self._perimeters.items():
-            yield from _about_coverage(name, measured.tally)
+    def _site_cautions(self) -> Iterator[Notice]:
+        yield from cautions.about_coverage("the proposal", self.counted)
+        if self.adaptive.measured:
+            yield from cautions.about_coverage("the adaptive perimeter", self.adaptive.measured.tally)
         if self.error_zone:
-            yield from _about_coverage("the location-error zone", self.error_zone)
-        yield from self._about_coarseness()
-        if self.study and self.study.undecided_share >= _NOTABLE_UNDECIDED_SHARE:
-            yield Notice(
-                "study_edge",
-                f"At {wording.percent(self.study.undecided_share)} of the study area's sites the perimeter holds no "
-                "more than the limit but reaches water or the layer's edge. Selective expansion could be higher by "
-                "that much.",
-            )
-        if self.study_missing:
-            yield Notice("no_study_area", self.study_missing)
+            yield from cautions.about_coverage("the location-error zone", self.error_zone)
+        yield from cautions.about_coarseness(self.layers, self._perimeters)
+        yield from self.present.notices if self.present else ()
+        yield from self.inside.notices if self.inside else ()
+        if self.choices.all_counted:
+            yield from cautions.about_statement(self._left_out())
+        if self.choices.adopted == "realisation":
+            yield cautions.REMEDY_WITHDRAWN
+        if self._is_scene_outside:
+            yield cautions.SCENE_OUTSIDE
         if self.adaptive.missing:
             yield Notice("no_adaptive_radius", self.adaptive.missing)
 
-    def _about_coarseness(self) -> Iterator[Notice]:
-        layer, site, units = self.layers.holding(self.area.fence), self.area.fence.centre, self.case.units
-        unit_m2, cell_m = float(layer.unit_area_m2(*site)[0]), layer.frame.cell_to_projected[0]
-        small = [name for name, one in self._perimeters.items() if one.tally.area_m2 < _COARSE_SHARE * unit_m2]
-        # Nothing is assumed of a unit that holds nobody.
-        if small and layer.density(*site)[0]:
-            subject = f"{' and '.join(small).capitalize()} {'are' if len(small) > 1 else 'is'}"
-            if isinstance(layer, PointLayer):
-                width = format_length(layer.bandwidth_m, units)
-                message = f"{subject} small beside the {width} smoothing, so the count rests on that smoothing."
-            else:
-                unit = "cell" if layer.kind == "grid" else "unit"
-                message = (
-                    f"{subject} much smaller than the layer's {unit} here, {format_area(unit_m2)}. "
-                    f"The count assumes an even spread over that {unit}."
-                )
-            yield Notice("coarse_layer", message)
-        if isinstance(layer, PointLayer) and cell_m > self.layers.smooth_m > 0:
-            cell, used = format_length(cell_m, units), format_length(layer.bandwidth_m, units)
-            message = f"The area in use is so large that it was smoothed by {used} on {cell} cells."
-            yield Notice("wider_smoothing", message)
-
-
-def _about_coverage(name: str, tally: Tally) -> Iterator[Notice]:
-    if tally.people is None:
-        yield Notice("beyond_coverage", f"The layer has no data for {name}: it is on water or beyond the layer's edge.")
-    elif tally.is_lower_bound:
-        yield Notice(
-            "beyond_coverage",
-            f"The layer has no data for {wording.percent(1 - tally.covered_share)} of {name} (water, a gap or beyond "
-            "its edge), so that count is a lower bound.",
-        )
+    def _left_out(self) -> list[str]:
+        """What the data shows to be there, and the answer does not count."""
+        marks = self.uncounted
+        left_out = [*(f"the {name} station" for name in marks.stations), *marks.grounds] if marks else []
+        if self.answer.present:
+            return left_out + [missing.phrase for missing in self.answer.present.missing]
+        others = (one for one in self.other_counts if one.people >= 1 and one.noun != self.answer.noun)
+        return left_out + [f"{wording.about(one.people)} {one.noun}" for one in others]

@@ -10,10 +10,11 @@ from typing import Any, TypeVar
 
 from dashboard.boxes import Reach
 from dashboard.case import Case
+from dashboard.case.data import is_present
 from dashboard.memo import Memo
 from dashboard.population.dataset import LAYER_CACHE_BYTES, Dataset, bytes_in
 from dashboard.progress import Progress, no_progress
-from estimators import InputError, Layer, ShapedFence, lambda_radius
+from estimators import InputError, Layer, ShapedFence, confident_radius
 from estimators.fences import Fence, Position
 from estimators.shapes import MAX_RADIUS_M
 
@@ -28,6 +29,7 @@ class Workspace:
 
     progress: Progress = no_progress
     results: Memo[Any] = field(default_factory=lambda: Memo(32))
+    staying: Memo[Dataset] = field(default_factory=lambda: Memo(3))
     boxes: Memo[Layer] = field(default_factory=lambda: Memo(LAYER_CACHE_BYTES, bytes_in))
 
 
@@ -42,7 +44,17 @@ class Layers:
 
     @property
     def count(self) -> str:
-        return self.dataset.realisation(self.case.population.count)
+        count = self.case.population.count
+        return self.dataset.realisation(None if is_present(count, self.dataset) else count)
+
+    @property
+    def noun(self) -> str:
+        """What the layer counts, in the plural."""
+        return self.dataset.realisations[self.count].noun
+
+    @property
+    def is_jobs(self) -> bool:
+        return self.noun == "jobs"
 
     @property
     def smooth_m(self) -> float:
@@ -70,7 +82,8 @@ class Layers:
         metres, is_whole = _FIRST_REACH_M, not self.is_boxed(site)
         while True:
             layer = self.within(site, metres, column)
-            radius = float(lambda_radius(layer, *site, self.case.limit.people_allowed, self.case.shape)[0])
+            is_jobs = self.dataset.realisations[column or self.count].noun == "jobs"
+            radius = confident_radius(layer, *site, self.case.limit, self.case.shape, jobs=is_jobs)
             if is_whole or radius <= metres or metres >= MAX_RADIUS_M or not layer.covered_share(*site, metres)[0]:
                 return layer, radius
             metres = min(2 * metres, MAX_RADIUS_M)

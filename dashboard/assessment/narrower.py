@@ -1,69 +1,75 @@
-"""Narrower fences that meet the limit, in numbers fit for an order."""
+"""Narrower fences in numbers fit for an order. Each keeps the scene, and lies inside the proposal's ground and time."""
 
 from dataclasses import dataclass, replace
+from typing import Final
 
 from dashboard.assessment.layers import Layers
-from dashboard.assessment.perimeters import Measured, measure
-from dashboard.case.choices import Remedy
+from dashboard.assessment.presence import Given, Sources
+from dashboard.assessment.presence_offers import Jump, present_offers
+from dashboard.case.choices import AreaChoices, Case, Remedy
 from dashboard.units import FOOT_M
-from estimators import narrowing
-from estimators.fences import Fence, ground_area_m2, ground_within
+from dashboard.warrants.model import Area
+from estimators import narrower_fence
+
+_REMEDIES: Final = ("shrink", "move", "reshape")
 
 
 @dataclass(frozen=True)
-class Offer:
+class Narrowing:
     remedy: Remedy
-    measured: Measured
+    area: Area
     kept_share: float
-    """The share of the proposal's ground that it keeps."""
-    count: str
-    """The realisation that it was sized on."""
-    noun: str
-    """What that realisation counts."""
-    people_now: float
-    """Who is inside by the realisation in use."""
+    """Of the proposal's ground or, for a shorter window, of its time."""
+    reaches_limit: bool = True
+    """Whether the estimate comes down to k. If not, this is the most that the remedy can do."""
     gains_nothing: bool = False
     """Whether plain shrinking keeps about as much ground."""
+    jump: Jump | None = None
+    middle_taken: bool = False
 
 
-def offers(layers: Layers, fence: Fence) -> tuple[Offer, ...]:
-    return layers.kept(("offers", fence, layers.case.limit, layers.case.units), lambda: _search(layers, fence))
+def on_layer(layers: Layers, area: Area, choices: AreaChoices) -> tuple[Narrowing, ...]:
+    """Sized on the layer's count."""
+    case, fence = layers.case, area.fence
+
+    def search() -> tuple[Narrowing, ...]:
+        found: dict[Remedy, Narrowing] = {}
+        for done, remedy in enumerate(_REMEDIES):
+            layers.workspace.progress(done / len(_REMEDIES), "Looking for narrower fences")
+            narrower = narrower_fence(
+                remedy, layers.holding(fence), fence, case.limit, choices.scene, jobs=layers.is_jobs, step_m=_step(case)
+            )
+            if narrower:
+                kept = min(narrower.area_m2 / fence.area_m2, 1.0)
+                no_gain = "shrink" in found and kept < 1.01 * found["shrink"].kept_share
+                found[remedy] = Narrowing(remedy, replace(area, fence=narrower), kept, gains_nothing=no_gain)
+        return tuple(found.values())
+
+    return layers.kept(("offers", area, choices.scene, case.limit, case.units), search)
 
 
-def _search(layers: Layers, fence: Fence) -> tuple[Offer, ...]:
-    current, dataset, progress = layers.count, layers.dataset, layers.workspace.progress
-    others = [name for name in dataset.realisations if name != current]
-    tries: list[tuple[Remedy, str]] = [("shrink", current), ("move", current), ("reshape", current)]
-    tries += [("realisation", name) for name in others]
-    best: dict[Remedy, Offer] = {}
-    for done, (remedy, count) in enumerate(tries):
-        progress(done / len(tries), "Looking for narrower fences")
-        offer = _offer(remedy, layers, fence, count)
-        if offer and (remedy not in best or _rank(offer) > _rank(best[remedy])):
-            best[remedy] = offer
-    shrunk_m2 = best["shrink"].measured.tally.area_m2 if "shrink" in best else 0.0
-    return tuple(
-        replace(offer, gains_nothing=remedy != "shrink" and offer.measured.tally.area_m2 < 1.01 * shrunk_m2)
-        for remedy, offer in best.items()
-    )
+def on_people_present(
+    layers: Layers, sources: Sources, given: Given, area: Area, choices: AreaChoices
+) -> tuple[Narrowing, ...]:
+    """Sized on everyone there during the window, passers-by included. Those that reach the limit come first."""
+    case = layers.case
+
+    def search() -> tuple[Narrowing, ...]:
+        layers.workspace.progress(0.1, "Looking for narrower fences")
+        found = present_offers(
+            sources, area, case.limit, given, scene=choices.scene, moment=choices.moment, step_m=_step(case)
+        )
+        ranked = sorted(found, key=lambda one: 0 if one.meets_limit else 1 + one.present.people)
+        return tuple(
+            Narrowing(
+                one.remedy, one.area, one.kept_share, one.meets_limit, one.gains_nothing, one.jump, one.middle_taken
+            )
+            for one in ranked
+        )
+
+    key = "present offers", sources.place, given, area, choices.scene, choices.moment, case.limit, case.units
+    return layers.kept(key, search)
 
 
-def _rank(offer: Offer) -> tuple[float, float]:
-    return round(offer.kept_share, 4), -(offer.measured.tally.people or 0)
-
-
-def _offer(remedy: Remedy, layers: Layers, fence: Fence, count: str) -> Offer | None:
-    case, dataset = layers.case, layers.dataset
-    layer, allowed = layers.holding(fence, count), case.limit.people_allowed
-    narrow = {"move": narrowing.move, "reshape": narrowing.reshape}.get(remedy, narrowing.shrink)
-    exact = narrow(layer, fence, allowed)
-    rounded = exact and narrowing.round_inwards(layer, exact, allowed, FOOT_M if case.units == "feet" else 0.1)
-    if rounded is None:
-        return None
-    measured = measure(layer, rounded, case.limit)
-    if not measured.tally.meets_limit:
-        return None
-    both_m2 = ground_area_m2(ground_within([fence, rounded]))
-    kept_share = min(max((fence.area_m2 + rounded.area_m2 - both_m2) / fence.area_m2, 0.0), 1.0)
-    people_now = measure(layers.holding(fence), rounded, case.limit).tally.people or 0.0
-    return Offer(remedy, measured, kept_share, count, dataset.realisations[count].noun, people_now)
+def _step(case: Case) -> float:
+    return FOOT_M if case.units == "feet" else 0.1

@@ -1,4 +1,4 @@
-"""How a result varies: with the radius, by chance, across a layer's realisations, and with each choice in turn."""
+"""How a result varies: with the radius, across a layer's realisations, and with each choice in turn."""
 
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from dashboard.assessment.layers import Layers
-from dashboard.assessment.perimeters import Estimate, Measured, Tally, estimate, estimate_on, measure
+from dashboard.assessment.perimeters import Estimate, Measured, Tally, estimate, estimate_on, measure, measure_on
 from dashboard.assessment.study import Study, study
 from dashboard.case.choices import MIN_STUDY_M
 from estimators import InputError, PointLayer, ShapedFence, selective_expansion
@@ -15,7 +15,6 @@ from estimators.arrays import Floats
 from estimators.fences import Fence, ground_within, measure_fence
 from estimators.layers import MAX_BANDWIDTH_M
 from estimators.risk import MAX_K
-from estimators.sampling import Distribution, count_distribution, radius_distribution
 from estimators.shapes import MAX_RADIUS_M
 from estimators.surfaces.smoothing import KERNEL_REACH
 
@@ -39,14 +38,6 @@ class Realised:
     radius_m: float
 
 
-@dataclass(frozen=True, eq=False)
-class Sampling:
-    count: Distribution | None
-    radius: Distribution | None
-    realised: tuple[Realised, ...]
-    """Empty unless the layer has several realisations."""
-
-
 @dataclass(frozen=True)
 class Trial:
     varied: Varied
@@ -66,25 +57,18 @@ def curve(layers: Layers, fences: list[Fence]) -> Curve:
     return Curve(radii, case.limit.device_share * layers.within(site, widest).count(*site, radii, case.shape))
 
 
-def sampling(layers: Layers, proposal: Measured) -> Sampling:
-    case, fence, names = layers.case, proposal.fence, layers.dataset.realisations
-    if proposal.tally.expected is None:
-        return Sampling(None, None, ())
+def realised(layers: Layers, fence: Fence) -> tuple[Realised, ...]:
+    case, names = layers.case, layers.dataset.realisations
 
     def across_realisations() -> tuple[Realised, ...]:
-        realised = []
+        found = []
         for done, name in enumerate(names):
             layers.workspace.progress(done / len(names), "Counting each of the layer's counts")
             expected = case.limit.device_share * measure_fence(layers.holding(fence, name), fence)[0]
-            realised.append(Realised(name, expected, layers.for_lambda(fence.centre, name)[1]))
-        return tuple(realised)
+            found.append(Realised(name, expected, layers.for_lambda(fence.centre, name)[1]))
+        return tuple(found)
 
-    layer = layers.within(fence.centre, 2 * layers.perimeter_reach_m(fence))
-    return Sampling(
-        count_distribution(proposal.tally.expected),
-        radius_distribution(layer, *fence.centre, case.limit, case.shape),
-        layers.kept(("realised", fence, case.limit, case.shape), across_realisations) if len(names) > 1 else (),
-    )
+    return layers.kept(("realised", fence, case.limit, case.shape), across_realisations)
 
 
 def trials(layers: Layers, proposal: Measured, adaptive: Estimate, known: Study | None) -> list[Trial]:
@@ -101,7 +85,7 @@ def trials(layers: Layers, proposal: Measured, adaptive: Estimate, known: Study 
     for other in (radius * factor for factor in (1 / 3, 2 / 3, 4 / 3, 2) if radius * factor <= MAX_RADIUS_M):
         shape = fence.shape if isinstance(fence, ShapedFence) and radius == fence.radius_m else case.shape
         resized = ShapedFence(*fence.centre, other, shape)
-        tally = measure(layers.holding(resized), resized, case.limit).tally
+        tally = measure_on(layers, resized).tally
         tried.append(
             Trial("radius", other, False, tally, adaptive, known.expansion.at_radius(other) if known else None)
         )
@@ -125,7 +109,7 @@ def _trial(varied: Varied, value: float, layers: Layers, fence: Fence) -> Trial:
     except InputError:
         studied = None
     adaptive = estimate(layers.case.sizing.estimator, layers, fence.centre, studied.ground if studied else None)
-    tally = measure(layers.holding(fence), fence, layers.case.limit).tally
+    tally = measure_on(layers, fence).tally
     return Trial(varied, value, False, tally, adaptive, studied.p_expansion if studied else None)
 
 
@@ -144,6 +128,7 @@ def _smoothed(layers: Layers, proposal: Measured, known: Study, smooth_m: float)
     layer = PointLayer(*whole.frame.to_degrees(x, y), people, bandwidth_m=smooth_m, coverage=region)
     allowed = case.limit.people_allowed
     expansion = selective_expansion(layer, known.ground, allowed, case.shape, weighting=case.study.weighting)
-    tally = replace(measure(layer, fence, case.limit).tally, covered_share=proposal.tally.covered_share)
-    adaptive = estimate_on(case.sizing.estimator, case, layer, fence.centre, known.ground)
+    measured = measure(layer, fence, case.limit, jobs=layers.is_jobs)
+    tally = replace(measured.tally, covered_share=proposal.tally.covered_share)
+    adaptive = estimate_on(case.sizing.estimator, layers.changed(smooth_m=smooth_m), layer, fence.centre, known.ground)
     return Trial("smoothing", smooth_m, False, tally, adaptive, expansion.at_radius(known.radius_m))

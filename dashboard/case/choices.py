@@ -5,39 +5,77 @@ value comes from outside, in `file`.
 """
 
 from dataclasses import dataclass, fields, replace
+from datetime import time
 from typing import Any, Literal
 
 import shapely
 
 from dashboard.identity import Identity
+from dashboard.places.buildings import BuildingEdit
 from dashboard.places.place import PartKind
 from dashboard.units import Units
 from dashboard.warrants.model import MAX_AREAS, MAX_WINDOWS, Area, TimeWindow, Warrant
 from estimators import InputError, PrivacyLimit, Shape, ShapedFence
 from estimators.errors import require_number, require_whole
 from estimators.expansion import Weighting
-from estimators.fences import check_position
+from estimators.fences import Position, check_position
 from estimators.frames import as_sites
 from estimators.layers import MAX_BANDWIDTH_M
 from estimators.shapes import MAX_RADIUS_M, ShapeKind, make_shape
 
 Estimator = Literal["window", "focal", "lambda"]
-Remedy = Literal["shrink", "move", "reshape", "realisation"]
+Remedy = Literal["shrink", "move", "reshape", "off_roads", "shorten"]
+
+PRESENT = "present"
+"""The count that makes those who stay during the time window the layer."""
 
 CHATRIE_RADIUS_M = 150.0
 MIN_RADIUS_M = 0.1
 MIN_STUDY_M = 10.0
 MAX_LOCATION_ERROR_M = 5_000.0
 MAX_CAPTION = 400
+MAX_NAME = 120
+MAX_NAMED_FIGURES = 200
 MAX_BOUNDARY_CORNERS = 2_000
+
+
+def _check_named(figures: tuple[tuple[str, int], ...], what: str) -> None:
+    if len(figures) > MAX_NAMED_FIGURES:
+        raise InputError(f"There can be {MAX_NAMED_FIGURES} {what}s, which is the limit.")
+    for name, figure in figures:
+        if not 0 < len(name.strip()) <= MAX_NAME:
+            raise InputError(f"A {what} needs a name of at most {MAX_NAME} characters.")
+        require_whole(figure, f"The {what} for {name}", 0, 10_000_000)
+
+
+def _check_windows(windows: tuple[TimeWindow, ...]) -> None:
+    if len(windows) > MAX_WINDOWS:
+        raise InputError(f"An area can have {MAX_WINDOWS} time windows, which is the limit.")
+    if any(window.start.tzinfo or window.end.tzinfo or window.end < window.start for window in windows):
+        raise InputError("A time window ends before it starts, or has an offset outside its zone label.")
 
 
 @dataclass(frozen=True)
 class AreaChoices:
     """What the user decided of one area."""
 
-    adopted: Remedy | None = None
-    """Without one, the first offer stands."""
+    adopted: Remedy | Literal["realisation"] | None = None
+    """Without one, the first offer stands. Only an old case holds "realisation", which is no longer offered."""
+    scene: Position | None = None
+    """What every narrower fence must keep. Without one, it is the area's center."""
+    moment: time | None = None
+    """What a shorter window must keep, on the window's own clock."""
+    added: tuple[tuple[str, int], ...] = ()
+    """Named head counts, such as a congregation."""
+    all_counted: bool = False
+    """The user's statement that everyone there is counted."""
+
+    def __post_init__(self) -> None:
+        if self.scene:
+            check_position(*self.scene)
+        if self.moment and self.moment.tzinfo:
+            raise InputError("The moment must be a time on the window's own clock.")
+        _check_named(self.added, "head count")
 
 
 @dataclass(frozen=True)
@@ -45,6 +83,10 @@ class Proposal:
     lat: float
     lon: float
     radius_m: float = CHATRIE_RADIUS_M
+    address: str = ""
+    """What the site was found by, which makes it approximate."""
+    windows: tuple[TimeWindow, ...] = ()
+    """For the site, and for any area of the warrant that gives no time."""
     location_error_m: float = 0.0
     site_choices: AreaChoices = AreaChoices()
     warrant: Warrant | None = None
@@ -62,8 +104,8 @@ class Proposal:
             raise InputError(f"A warrant has from 1 to {MAX_AREAS} areas.")
         if len(self.warrant_choices) != len(areas):
             raise InputError("The choices do not match the warrant's areas.")
-        for area in areas:
-            _check_windows(area.windows)
+        for windows in (self.windows, *(area.windows for area in areas)):
+            _check_windows(windows)
 
 
 @dataclass(frozen=True)
@@ -112,9 +154,15 @@ class Population:
     smooth_m: float = 30.0
     parts: tuple[tuple[PartKind, Identity], ...] | None = None
     """The parts of a place that were used, noted on saving. None stands for the layer's own place, as it now is."""
+    as_released: bool = False
+    """Whether the layer's file is read by the rules of case file 1."""
+    traffic: tuple[tuple[str, int], ...] = ()
+    """The user's own figures for vehicles a day, by road."""
+    buildings: tuple[BuildingEdit, ...] = ()
 
     def __post_init__(self) -> None:
         require_number(self.smooth_m, "The smoothing in meters", 0, MAX_BANDWIDTH_M)
+        _check_named(self.traffic, "traffic count")
 
 
 @dataclass(frozen=True)
@@ -149,7 +197,8 @@ class Case:
         groups: dict[str, dict[str, Any]] = {}
         for name, value in choices.items():
             groups.setdefault(_GROUP_OF[name], {})[name] = value
-        return replace(self, **{group: replace(getattr(self, group), **new) for group, new in groups.items()})
+        case = replace(self, **{group: replace(getattr(self, group), **new) for group, new in groups.items()})
+        return case if {"site_choices", "warrant_choices"} & choices.keys() else case._lapsing_from(self)
 
     @property
     def units(self) -> Units:
@@ -167,10 +216,8 @@ class Case:
     @property
     def areas(self) -> tuple[Area, ...]:
         """What is proposed: the warrant's areas, or one perimeter around the site."""
-        site = self.proposal
-        if self.warrant:
-            return self.warrant.areas
-        return (Area("Site", ShapedFence(site.lat, site.lon, site.radius_m, self.shape)),)
+        site, *of_warrant = self._every_area
+        return tuple(of_warrant) if self.warrant else (site,)
 
     @property
     def area_choices(self) -> tuple[AreaChoices, ...]:
@@ -181,9 +228,13 @@ class Case:
         every = [replace(one, **choices) if at == index else one for at, one in enumerate(self.area_choices)]
         return self.changed(warrant_choices=tuple(every)) if self.warrant else self.changed(site_choices=every[0])
 
-    def at_site(self, lat: float, lon: float) -> "Case":
-        """The case moved to a site, which becomes the proposal."""
-        return self.changed(lat=lat, lon=lon, use_warrant=False, site_choices=AreaChoices())
+    def at_site(self, lat: float, lon: float, address: str = "") -> "Case":
+        """The case moved to a site, which becomes the proposal. It keeps the hours of a warrant that it sets aside."""
+        is_timed = self.warrant is not None and all(area.windows for area in self.warrant.areas)
+        windows = self.areas[0].windows if is_timed else self.proposal.windows
+        return self.changed(
+            lat=lat, lon=lon, address=address, windows=windows, use_warrant=False, site_choices=AreaChoices()
+        )
 
     def with_warrant(self, warrant: Warrant, *, corrected: bool = False) -> "Case":
         """The case with this warrant as its proposal. In a corrected one, each area keeps what was decided of it."""
@@ -191,11 +242,15 @@ class Case:
         decided = list(zip(before, self.proposal.warrant_choices, strict=False))
 
         def kept(area: Area) -> AreaChoices:
-            same = [one for old, one in decided if old.fence == area.fence]
-            return next(iter(same or [one for old, one in decided if old.name == area.name]), AreaChoices())
+            same = [(old, one) for old, one in decided if old.fence == area.fence]
+            old, one = next(
+                iter(same or [pair for pair in decided if pair[0].name == area.name]), (area, AreaChoices())
+            )
+            return one if (old.fence, old.windows) == (area.fence, area.windows) else replace(one, all_counted=False)
 
         lat, lon = (round(degrees, 6) for degrees in warrant.areas[0].fence.centre)
         return self.at_site(lat, lon).changed(
+            windows=self.proposal.windows if corrected and self.warrant else (),
             warrant=warrant,
             warrant_choices=tuple(map(kept, warrant.areas)),
             use_warrant=True,
@@ -218,15 +273,30 @@ class Case:
 
     def as_filed(self) -> "Case":
         """The case without a warrant, site or boundary that was set aside, which an exhibit must not pass on."""
-        case = self.changed(site_choices=AreaChoices()) if self.warrant else self.without_warrant()
+        case = self.with_warrant(self.warrant, corrected=True) if self.warrant else self.without_warrant()
         return case if case.study.extent == "boundary" else case.changed(boundary_wkt="")
+
+    @property
+    def _every_area(self) -> list[Area]:
+        """The site's, then the warrant's, whichever is in use."""
+        one = self.proposal
+        site = Area("Site", ShapedFence(one.lat, one.lon, one.radius_m, self.shape), one.windows, one.address)
+        of_warrant = one.warrant.areas if one.warrant else ()
+        return [site, *(area if area.windows else replace(area, windows=one.windows) for area in of_warrant)]
+
+    def _lapsing_from(self, before: "Case") -> "Case":
+        """A statement that everyone is counted speaks of certain ground, hours and data, and lapses with them."""
+        every = (self.proposal.site_choices, *self.proposal.warrant_choices)
+        if not any(one.all_counted for one in every):
+            return self
+
+        def grounds(case: Case) -> list[object]:
+            layer, count = case.population.layer.sha256, case.population.count
+            return [(area.fence, area.windows or count, layer) for area in case._every_area]
+
+        pairs = zip(every, grounds(before), grounds(self), strict=True)
+        site, *rest = (one if then == now else replace(one, all_counted=False) for one, then, now in pairs)
+        return self.changed(site_choices=site, warrant_choices=tuple(rest))
 
 
 _GROUP_OF = {choice.name: group.name for group in fields(Case) for choice in fields(group.type)}  # type: ignore[arg-type]
-
-
-def _check_windows(windows: tuple[TimeWindow, ...]) -> None:
-    if len(windows) > MAX_WINDOWS:
-        raise InputError(f"An area can have {MAX_WINDOWS} time windows, which is the limit.")
-    if any(window.start.tzinfo or window.end.tzinfo or window.end < window.start for window in windows):
-        raise InputError("A time window ends before it starts, or has an offset outside its zone label.")

@@ -1,17 +1,24 @@
 """Finding the data that a case names. The app, the command line and the exhibit's instructions all come here."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
-from dashboard.case.choices import Case
+from dashboard.case.choices import PRESENT, Case
 from dashboard.files.upload import Upload, combined_digest
 from dashboard.identity import CENSUS_PREFIX, NEW_YORK, PRACTICE, Identity, is_named
 from dashboard.places import opening
+from dashboard.places.addresses import find_one, geocode
 from dashboard.places.place import Part, PartKind, Place
 from dashboard.population.bundled import new_york
 from dashboard.population.dataset import Dataset
 from dashboard.progress import Progress, no_progress
+from dashboard.warrants import parse_site
 from estimators import InputError
+from estimators.fences import Position
+
+_WORDS_OF_COORDINATES = set("north south east west lat latitude lon long lng longitude deg degrees nan inf".split())  # noqa: SIM905
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,24 +60,65 @@ class Shelf:
     may_use_cache: bool = True
 
 
+def is_present(count: str | None, dataset: Dataset) -> bool:
+    """Whether a count means those who stay, and not a column of the layer's own by that name."""
+    return count == PRESENT and PRESENT not in map(str.casefold, dataset.realisations)
+
+
+def count_named(count: str | None, dataset: Dataset) -> str:
+    """A count as the layer spells it, or a refusal that lists the layer's counts."""
+    return PRESENT if is_present(count, dataset) else dataset.realisation(count)
+
+
+def following_the_hour(dataset: Dataset) -> str | None:
+    """The count that the app starts on: the layer's first, and those who stay once there is a time window."""
+    return PRESENT if is_present(PRESENT, dataset) else None
+
+
+def coordinates_in(text: str) -> Position | None:
+    """None where the text is to be looked up as an address. Coordinates that are mistyped are refused as such."""
+    try:
+        return parse_site(text)
+    except InputError:
+        if set(re.findall(r"[^\W\d_]{3,}|&", text.lower())) <= _WORDS_OF_COORDINATES:
+            raise
+    return None
+
+
+def position_of(text: str, place: Place) -> tuple[Position, str]:
+    """With the address that it was found by, if any. Several matches are refused, with the list."""
+    if position := coordinates_in(text):
+        return position, ""
+    match = find_one(text, place)
+    return (round(match.lat, 6), round(match.lon, 6)), match.label
+
+
 def open_layer(
-    source: str | Sequence[Upload],
+    source: str | Dataset | Sequence[Upload],
     answers: Mapping[str, str],
     table: Sequence[Upload] = (),
+    place: Place | None = None,
     progress: Progress = no_progress,
+    *,
+    as_released: bool = False,
 ) -> Dataset:
-    """A layer by its name or from its files, with a table joined to it if one is given."""
-    if isinstance(source, str):
-        return _joined(_named_layer(source), table, answers, progress)
-    from dashboard.population.readers import read_dataset
+    """A layer by its name or from its files, with a table joined to it if one is given. The place finds addresses."""
+    layer = _named_layer(source) if isinstance(source, str) else source
+    if isinstance(layer, Dataset) and not table:
+        return layer
+    from dashboard.population.readers import join_table, read_dataset
 
-    return read_dataset([*source, *table], {**answers, "join": table[0].name} if table else answers, progress)
+    if isinstance(layer, Dataset):
+        return join_table(layer, table, answers, progress, as_released=as_released)
+    answers = {**answers, "join": table[0].name} if table else answers
+    finder = partial(geocode, place=place) if place and "addresses" in place.parts else None
+    return read_dataset([*layer, *table], answers, progress, geocode=finder, as_released=as_released)
 
 
 def recorded(case: Case, data: CaseData) -> Case:
     """The case as it is saved: with the parts of the place that its figures and its map rest on."""
-    used = sorted((kind, part.identity) for kind, part in data.place.parts.items() if _is_used(kind, case))
-    return case.changed(parts=tuple(used))
+    used = [(kind, part.identity) for kind, part in data.place.parts.items() if _is_used(kind, case, data.dataset)]
+    return case.changed(parts=tuple(sorted(used)), as_released=data.dataset.as_released)
 
 
 def needs(case: Case) -> list[Need]:
@@ -87,24 +135,28 @@ def needs(case: Case) -> list[Need]:
 def find_data(case: Case, shelf: Shelf, progress: Progress = no_progress) -> CaseData:
     """The very layer and parts that the case was saved on, or a refusal that names what is missing or different."""
     wanted = {need.what: need for need in needs(case)}
-    dataset = _find_layer(case.population.layer, wanted, shelf, progress)
+    parts: dict[PartKind, Part] = {}
+    for kind, identity in case.population.parts or ():
+        parts[kind] = _find_part(kind, identity, wanted[kind], shelf, progress)
+        _require_same(f"file of {kind}", identity, parts[kind].identity)
+    dataset = _find_layer(case, wanted, shelf, Place(parts=parts), progress)
     _require_same("layer", case.population.layer, dataset.identity)
-    dataset.realisation(case.population.count)
+    count_named(case.population.count, dataset)
     if case.population.parts is None:
         return CaseData.of(dataset) if _may_open(dataset.identity.name, shelf) else CaseData(dataset, Place())
 
-    parts: dict[PartKind, Part] = {}
-    for kind, identity in case.population.parts:
-        parts[kind] = _find_part(kind, identity, wanted[kind], shelf, progress)
-        _require_same(f"file of {kind}", identity, parts[kind].identity)
     # Parts that this case does not rest on come too, so that an address or an hour can be tried on it.
     names = [name for name in (need.name for need in wanted.values()) if _may_open(name, shelf)]
-    whole = opening.open_place(names[-1]) if names else Place()
-    spare = {kind: part for kind, part in whole.parts.items() if not _is_used(kind, case)}
+    whole = opening.open_place(min(names, key=lambda name: name == NEW_YORK)) if names else Place()
+    spare = {kind: part for kind, part in whole.parts.items() if not _is_used(kind, case, dataset)}
     return CaseData(dataset, replace(whole, parts=spare | parts))
 
 
 def _named_layer(name: str) -> Dataset:
+    if name.lower() == PRACTICE:
+        from dashboard.places.practice import practice_layer
+
+        return practice_layer()
     return new_york() if name.lower() == NEW_YORK else opening.open_county(name[len(CENSUS_PREFIX) :])
 
 
@@ -118,40 +170,35 @@ def over(own: Place, county: Place) -> Place:
     return replace(county, parts={**county.parts, **kept})
 
 
-def _is_used(kind: PartKind, case: Case) -> bool:
+def _is_used(kind: PartKind, case: Case, dataset: Dataset) -> bool:
     if kind == "traffic":
         return any(area.windows for area in case.areas)
-    return kind != "addresses"
+    return kind != "addresses" or dataset.geocoded
 
 
 def _may_open(name: str, shelf: Shelf) -> bool:
     return is_named(name) and (shelf.may_use_cache or not name.lower().startswith(CENSUS_PREFIX))
 
 
-def _find_layer(saved: Identity, wanted: Mapping[str, Need], shelf: Shelf, progress: Progress) -> Dataset:
-    for data in shelf.at_hand:
-        if (data.dataset.identity.sha256, data.dataset.identity.options) == (saved.sha256, saved.options):
-            return data.dataset
+def _find_layer(case: Case, wanted: Mapping[str, Need], shelf: Shelf, place: Place, progress: Progress) -> Dataset:
+    saved, as_released = case.population.layer, case.population.as_released
+    for dataset in (data.dataset for data in shelf.at_hand):
+        # The same file may be read otherwise today than it was for an old case.
+        is_read_alike = as_released == dataset.as_released or is_named(saved.name)
+        if (dataset.identity.sha256, dataset.identity.options) == (saved.sha256, saved.options) and is_read_alike:
+            return dataset
     answers = dict(saved.options)
     table = _files(wanted["joined table"], shelf) if answers.pop("join", None) else []
+    source: str | Dataset | Sequence[Upload] = saved.name
     if not _may_open(saved.name, shelf):
-        return open_layer(_files(wanted["layer"], shelf), answers, table, progress)
-    if not saved.name.lower().startswith(CENSUS_PREFIX):
-        return open_layer(saved.name, answers, table, progress)
-    joined = [combined_digest([file.sha256() for file in table])] if table else []
-    county = opening.reopen_county(
-        saved, accept=lambda layer: combined_digest([layer.identity.sha256, *joined]) == saved.sha256
-    )
-    answers.pop("jobs_year", None)
-    return _joined(county, table, answers, progress)
-
-
-def _joined(layer: Dataset, table: Sequence[Upload], answers: Mapping[str, str], progress: Progress) -> Dataset:
-    if not table:
-        return layer
-    from dashboard.population.readers import join_table
-
-    return join_table(layer, table, answers, progress)
+        source = _files(wanted["layer"], shelf)
+    elif saved.name.lower().startswith(CENSUS_PREFIX):
+        joined = [combined_digest([file.sha256() for file in table])] if table else []
+        source = opening.reopen_county(
+            saved, accept=lambda layer: combined_digest([layer.identity.sha256, *joined]) == saved.sha256
+        )
+        answers.pop("jobs_year", None)
+    return open_layer(source, answers, table, place, progress, as_released=as_released)
 
 
 def _find_part(kind: PartKind, saved: Identity, need: Need, shelf: Shelf, progress: Progress) -> Part:

@@ -2,7 +2,7 @@
 
 import json
 from dataclasses import dataclass, fields, is_dataclass
-from datetime import datetime
+from datetime import datetime, time
 from functools import cache
 from typing import Any, TypeVar, get_type_hints
 
@@ -92,7 +92,7 @@ def _plain(value: Any) -> Any:
         return {name: _plain(part) for name, part in value.items()}
     if isinstance(value, tuple):
         return [_plain(part) for part in value]
-    if isinstance(value, datetime):
+    if isinstance(value, datetime | time):
         return value.isoformat()
     # 150 and 150.0 are the same choice, and must be the same bytes.
     return int(value) if isinstance(value, float) and value.is_integer() else value
@@ -151,7 +151,11 @@ def _upgrade_version_1(content: dict[str, Any]) -> dict[str, Any]:
     adopted = [{"adopted": remedy} for remedy in _checked(tuple[str, ...], old["adopted"])]
     areas = len(warrant["areas"]) if warrant else 0
     return {
-        "population": {"layer": {**layer, "options": sorted(layer["options"].items())}, **taken("count smooth_m")},
+        "population": {
+            "layer": {**layer, "options": sorted(layer["options"].items())},
+            "as_released": True,
+            **taken("count smooth_m"),
+        },
         "proposal": {
             **taken("lat lon radius_m location_error_m use_warrant"),
             "warrant": warrant and {"areas": warrant["areas"], "notices": warrant["warnings"]},

@@ -75,7 +75,7 @@ def view(ground: Ground, radius_m: float, k: int | None) -> View:
     holding_m, cautious_m = (
         float(focal_radius(each.people_allowed, ground.per_m2)[0]) for each in (limit, PrivacyLimit(limit.k, 0.95))
     )
-    proposal = wording.with_article(f"{format_length(radius_m, ground.units)} circle")
+    proposal = f"A radius of {format_length(radius_m, ground.units)}"
     count = wording.people(expected)
     taken = "almost nobody" if expected < 0.1 else f"about {count} {'person' if count == '1' else 'people'}"
     answer = f"{proposal} takes in {taken}, "
@@ -84,7 +84,7 @@ def view(ground: Ground, radius_m: float, k: int | None) -> View:
     elif expected < 1.1 * limit.k:
         answer += f"just over the limit of {limit.k:,}. "
     else:
-        answer += f"{wording.times(expected / limit.k)} the limit of {limit.k:,}. "
+        answer += f"over the limit of {limit.k:,}. "
     if not ground.per_m2:
         answer = f"{proposal} takes in nobody, as nobody lives there. No radius exceeds the limit of {limit.k:,}."
     elif holding_m > MAX_RADIUS_M:

@@ -7,10 +7,10 @@ from pathlib import Path
 from dashboard.assessment.returns import Audit
 from dashboard.case.file import MAX_BYTES, read_case
 from dashboard.cli.data_options import uploads_at
-from dashboard.cli.evaluate import _table
 from dashboard.cli.files import open_warrant, read_at_most
 from dashboard.cli.output import add_json_flag, report, show_progress
 from dashboard.report import returns
+from dashboard.report.as_text import table_lines
 from dashboard.returns import OPTIONS, read_return
 from dashboard.units import Units
 from estimators import InputError
@@ -57,5 +57,5 @@ def run(arguments: argparse.Namespace) -> None:
 def _lines(audit: Audit, units: Units, real_ids: bool) -> Iterator[str]:
     yield from (returns.headline(audit), returns.who_was_inside(audit), returns.period(audit))
     for table in (returns.summary(audit, units), returns.devices(audit, real_ids, 20), returns.reading(audit)):
-        yield from _table(table)
+        yield from table_lines(table)
     yield f"\n{returns.CAVEAT}"

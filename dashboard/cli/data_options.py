@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from dashboard.cli.output import show_progress
 from dashboard.identity import is_named
+from dashboard.population.flags import READING_FLAGS
 from estimators import InputError
 
 if TYPE_CHECKING:
@@ -19,18 +20,7 @@ if TYPE_CHECKING:
 
 _READING_FLAGS = {
     "join": ("TABLE", "a data.census.gov or LODES table to put on the layer's polygons by GEOID"),
-    "layer-name": ("NAME", "which file, layer or sheet to read, where there are several"),
-    "crs": ("CODE", "the coordinate system, such as EPSG:2263, where the file lacks it or has it wrong"),
-    "values": ("KIND", "count, or a density: per-km2, per-mi2, per-hectare, per-acre or per-m2"),
-    "lat-column": ("COLUMN", "the column of latitudes or northings"),
-    "lon-column": ("COLUMN", "the column of longitudes or eastings"),
-    "axes": ("ORDER", "as-written, or swapped if latitude and longitude have changed places"),
-    "time-column": ("COLUMN", "the column that splits the rows into time slices, or none"),
-    "decimal": ("MARK", "point or comma: which is the decimal mark in a count such as 1.234"),
-    "repeats": ("HOW", "once or each: how to count polygons that share a GEOID and a count"),
-    "id-column": ("COLUMN", "the polygons' GEOID column"),
-    "join-id-column": ("COLUMN", "the joined table's GEOID column"),
-    "join-layer-name": ("NAME", "which file or sheet of the joined table to read"),
+    **READING_FLAGS,
 }
 _PART_FLAGS: dict[PartKind, str] = {
     "roads": "lines, such as TIGER roads",
@@ -57,7 +47,11 @@ def add_place_options(parser: argparse.ArgumentParser) -> None:
 
 def add_layer_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("reading a file", "These are guessed where the file is clear.")
-    group.add_argument("--count", metavar="COLUMN", help="the column, band or time slice to count; rows counts rows")
+    group.add_argument(
+        "--count",
+        metavar="COLUMN",
+        help="the column, band or time slice to count; a+b adds columns, and rows counts rows",
+    )
     group.add_argument(
         "--also-count", metavar="COLUMN", action="append", default=[], help="another column of counts; may be repeated"
     )
@@ -95,19 +89,29 @@ def open_place(arguments: argparse.Namespace, own: Place | None = None) -> Place
 
 def open_data(spec: str, arguments: argparse.Namespace) -> CaseData:
     """The layer for a name or a path, with its place. `arguments.count` then chooses among the layer's counts."""
+    from dashboard.case.choices import PRESENT
     from dashboard.case.data import CaseData, open_layer
 
     answers = _reading_flags(arguments)
     table = uploads_at(answers.pop("join")) if "join" in answers else []
     if is_named(spec) and not table:
         refuse_flags(answers, f"says how to read a file, and {spec} is not one")
-    if arguments.count:
-        answers["count"] = "\n".join([arguments.count, *arguments.also_count])
-    elif arguments.also_count:
-        answers["count"] = "\n".join(arguments.also_count)
     answers.pop("also-count", None)
-    data = CaseData.of(open_layer(spec if is_named(spec) else uploads_at(spec), answers, table, show_progress))
-    return replace(data, place=open_place(arguments, data.place))
+    # A table of addresses needs the place to be read at all.
+    place = None if is_named(spec) else open_place(arguments)
+
+    def opened(*counts: str) -> CaseData:
+        named = {"count": "\n".join(filter(None, counts))} if any(counts) else {}
+        dataset = open_layer(spec if place is None else uploads_at(spec), answers | named, table, place, show_progress)
+        return CaseData(dataset, place or open_place(arguments, CaseData.of(dataset).place))
+
+    try:
+        return opened(arguments.count, *arguments.also_count)
+    except InputError:
+        # Unless a file has a column of that name, it is the model's count.
+        if arguments.count != PRESENT:
+            raise
+    return opened(*arguments.also_count)
 
 
 def open_case(path: Path, arguments: argparse.Namespace) -> tuple[SavedCase, CaseData]:

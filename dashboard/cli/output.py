@@ -12,7 +12,7 @@ from dashboard.notices import Notice
 
 
 def add_json_flag(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--json", action="store_true", help="print JSON, in metres and unrounded")
+    parser.add_argument("--json", action="store_true", help="print JSON, in meters and unrounded")
 
 
 def report(

@@ -26,8 +26,12 @@ def run(arguments: argparse.Namespace) -> None:
         if not arguments.layer:
             refuse_flags(data_flags(arguments), "goes with --layer")
         if arguments.layer or any(getattr(arguments, flag) for flag in PLACE_FLAGS):
+            from dashboard.case.data import count_named
+
             options.current.data = open_data(arguments.layer or "nyc", arguments)
-            options.current.count = options.current.data.dataset.realisation(arguments.count)
+            options.current.count = (
+                count_named(arguments.count, options.current.data.dataset) if arguments.count else None
+            )
         here, *elsewhere = addresses(listener)
 
         def announce() -> None:

@@ -1,21 +1,22 @@
 """The main page's Plotly charts. They are SVG, which shows where WebGL is disabled."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping
+from html import escape
 from typing import Any
 
 import numpy as np
 from plotly.graph_objs import Figure
 
-from dashboard.assessment import AreaAssessment, Assessment
+from dashboard import wording
+from dashboard.assessment import AreaAssessment
+from dashboard.assessment.presence import Present
 from dashboard.assessment.study import Study
-from dashboard.assessment.variation import Curve
 from dashboard.case.choices import Case
 from dashboard.figures import style
 from dashboard.figures.scatter import ScatterPlot, log_ticks
 from dashboard.units import metres_per, short_unit
 from estimators.arrays import Floats
-from estimators.sampling import Distribution
 
 Trace = dict[str, Any]
 
@@ -26,12 +27,12 @@ _LONGEST_LIST = 8
 def scatter_chart(plot: ScatterPlot, height: int) -> Figure:
     (left, right), (bottom, top) = plot.x_range, plot.y_range
     start, chatrie, end = plot.chatrie
-    beneath = np.vstack([plot.limit_line, [[right, bottom], [left, bottom]]])
+    above = np.vstack([plot.limit_line, [[right, top], [left, top]]])
     traces = [
-        _patch(beneath, "rgba(0,114,178,0.10)"),
+        _patch(above, "rgba(213,94,0,0.07)"),
         _patch(np.array([[start, bottom], [end, bottom], [end, top], [start, top]]), "rgba(107,76,154,0.16)"),
-        _dots(plot.over, "Over the limit", {"color": "rgba(213,94,0,0.55)", "size": 4}),
-        _dots(plot.within, "Within", {"color": style.WITHIN, "size": 5, "symbol": "square-open"}),
+        _dots(plot.over, plot.over_label, {"color": "rgba(213,94,0,0.55)", "size": 4}),
+        _dots(plot.fewer, plot.fewer_label, {"color": style.MUTED, "size": 5, "symbol": "square-open"}),
         _line([left, right], [plot.floor] * 2, "", style.MUTED, "dot", 0.7),
         _line(plot.limit_line[:, 0], plot.limit_line[:, 1], plot.limit_label, style.INK),
         _line([chatrie] * 2, [bottom, top], plot.chatrie_label, style.CHATRIE, "dashdot"),
@@ -42,12 +43,13 @@ def scatter_chart(plot: ScatterPlot, height: int) -> Figure:
     ):
         marker = {"color": colour, "size": 14, "symbol": symbol, "line": {"color": "white", "width": 2}}
         traces.append(_dots(np.array([point] if point else []).reshape(-1, 2), name, marker))
-    layout = style.layout(plot.x_title, plot.y_title, height=height, font_size=12)
+    layout = style.layout(plot.x_title, _plain(plot.y_title), height=height, font_size=12)
     layout["xaxis"] |= _log_axis(plot.x_range, plot.x_ticks)
     layout["yaxis"] |= _log_axis(plot.y_range, plot.y_ticks)
     # Fixed margins spare Plotly a second pass to measure its own labels.
     layout["xaxis"]["automargin"] = layout["yaxis"]["automargin"] = False
-    layout["margin"] = {"l": 66, "r": 4, "t": 46, "b": 38}
+    layout["margin"] = {"l": 66, "r": 4, "t": 66, "b": 38}
+    layout["title"] = _title(plot.title)
     layout["legend"] |= {"itemclick": False, "itemdoubleclick": False, "x": -0.1, "tracegroupgap": 0}
     return _figure(traces, layout)
 
@@ -58,26 +60,32 @@ def histogram_chart(case: Case, study: Study) -> Figure:
     finite = np.isfinite(study.expansion.radii_m)
     radii, proposal = np.maximum(study.expansion.radii_m[finite], 0.1) / metres, study.radius_m / metres
     low, high = radii.min(initial=proposal) / 1.1, radii.max(initial=proposal) * 1.1
-    # An edge falls on the proposal, so that no bin is partly over the limit and partly within it.
+    # An edge falls on the proposal, so that no bin is on both sides of the limit.
     step = math.log(high / low) / _HISTOGRAM_BINS
     steps = np.arange(math.floor(math.log(low / proposal) / step), math.ceil(math.log(high / proposal) / step) + 1)
     edges, split = proposal * np.exp(steps * step), int(-steps[0])
     shares = 100 * np.histogram(radii, edges, weights=study.expansion.weights[finite])[0]
     traces = [
-        _steps(edges[: split + 1], shares[:split], "The proposal exceeds the limit", style.OVER, hatched=True),
-        _steps(edges[split:], shares[split:], "The proposal stays within it", style.WITHIN),
+        _steps(
+            edges[: split + 1],
+            shares[:split],
+            f"The proposal's radius holds over {case.limit.k:,}",
+            style.OVER,
+            hatched=True,
+        ),
+        _steps(edges[split:], shares[split:], "It holds fewer", style.MUTED),
         _line([proposal] * 2, [0, 1.05 * shares.max() or 1], "Proposal", style.PROPOSAL, "dash", 2.5),
     ]
     layout = style.layout(f"Optimal radius ({short_unit(case.units)})", f"Share of sites by {case.study.weighting} (%)")
     layout["xaxis"] |= _log_axis((edges[0], edges[-1]), log_ticks(edges[0], edges[-1], most=10))
-    return _figure(traces, layout)
+    return _titled(traces, layout, "The largest radius that holds the limit, site by site")
 
 
-def curve_chart(assessment: Assessment, area: AreaAssessment, curve: Curve) -> Figure:
-    case, metres = assessment.case, metres_per(assessment.case.units)
+def curve_chart(area: AreaAssessment) -> Figure:
+    case, curve, metres, noun = area.case, area.curve, metres_per(area.case.units), _plain(area.layers.noun)
     radii, top = curve.radii_m / metres, max(curve.expected[-1], case.limit.k)
     traces = [
-        {**_line(radii, curve.expected, "Expected count", style.INK, width=2.5), "hoverinfo": "x+y"},
+        {**_line(radii, curve.expected, "Estimate", style.INK, width=2.5), "hoverinfo": "x+y"},
         _line([0, radii[-1]], [case.limit.k] * 2, f"Limit of {case.limit.k:,}", style.MUTED, "dot"),
     ]
     for measured, name, colour, dash in (
@@ -87,23 +95,42 @@ def curve_chart(assessment: Assessment, area: AreaAssessment, curve: Curve) -> F
         if measured:
             radius = case.shape.radius_for(measured.tally.area_m2) / metres
             traces.append(_line([radius] * 2, [0, top], name, colour, dash))
-    layout = style.layout(f"Radius ({short_unit(case.units)})", "Expected count")
+    layout = style.layout(f"Radius ({short_unit(case.units)})", wording.sentence_case(noun))
     layout["xaxis"]["hoverformat"] = layout["yaxis"]["hoverformat"] = ",.1f"
-    return _figure(traces, layout)
+    return _titled(traces, layout, "How the count grows with the radius")
 
 
-def distribution_chart(spread: Distribution, title: str, scale: float = 1.0, realised: Sequence[float] = ()) -> Figure:
-    """A sampling distribution with its 95% interval, and the layer's own realisations beneath it."""
-    edges, shares = spread.edges / scale, 100 * spread.probability
-    ends = [end / scale for end in spread.interval if math.isfinite(end)]
-    traces = [_steps(edges, shares, "By chance (Poisson)", style.WITHIN)]
-    for end in ends:
-        name = "95% interval" if end is ends[0] else ""
-        traces.append(_line([end] * 2, [0, 1.05 * shares.max()], name, style.INK, "dash", 1.5))
-    if own := [(value / scale, 0.0) for value in realised if math.isfinite(value)]:
-        marker = {"color": style.OVER, "size": 12, "symbol": "triangle-up"}
-        traces.append(_dots(np.array(own), "The layer's realisations", marker))
-    return _figure(traces, style.layout(title, "Chance (%)", height=280))
+def hours_chart(present: Present, names: Mapping[str, str]) -> Figure:
+    """The same fence for each hour of the day, by part, with the window marked."""
+    traces: list[Trace] = []
+    for key, people in zip(present.parts._fields, np.array(present.by_hour).T, strict=True):
+        if people.any():
+            bars = {"type": "bar", "marker": {"color": style.PARTS[key]}, "width": 0.9}
+            traces.append(_trace(np.arange(24) + 0.5, people, names[key], **bars))
+    layout = style.layout("Local time", "People in that hour", height=300)
+    layout["barmode"] = "stack"
+    ticks = list(range(0, 25, 3))
+    layout["xaxis"] |= {"range": [0, 24], "tickvals": ticks, "ticktext": [wording.hour(tick) for tick in ticks]}
+    box = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "line": {"color": style.INK, "dash": "dash", "width": 2}}
+    layout["shapes"] = [
+        {**box, "x0": start, "x1": end, "name": "The window", "showlegend": not rank}
+        for rank, (start, end) in enumerate(present.marked)
+    ]
+    layout["legend"]["traceorder"] = "normal"
+    return _titled(traces, layout, f"The same fence through a {wording.day(present.day)}")
+
+
+def _title(text: str) -> dict[str, Any]:
+    return {"text": text, "x": 0, "y": 1, "yanchor": "top", "pad": {"t": 4}, "font": {"size": 14, "weight": 600}}
+
+
+def _titled(traces: list[Trace], layout: dict[str, Any], title: str) -> Figure:
+    return _figure(traces, layout | {"title": _title(title), "margin": {**layout["margin"], "t": 56}})
+
+
+def _plain(text: str) -> str:
+    """Plotly reads a few HTML tags in its labels, and a noun can come from a user's file."""
+    return escape(text, quote=False)
 
 
 def _figure(traces: list[Trace], layout: dict[str, Any]) -> Figure:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dashboard import wording
-from dashboard.assessment import AreaAssessment, Assessment
+from dashboard.assessment import AreaAssessment
 from dashboard.assessment.perimeters import Measured
 from dashboard.assessment.study import Study
 from dashboard.case.choices import CHATRIE_RADIUS_M
@@ -24,7 +24,7 @@ class ScatterPlot:
     """Radius across and density up, in the user's units. Both axes are logarithmic."""
 
     over: Floats
-    within: Floats
+    fewer: Floats
     """A row a random perimeter. One that holds nobody, or too few to plot, lies on the floor."""
     floor: float
     limit_line: Floats
@@ -36,6 +36,9 @@ class ScatterPlot:
     y_range: Point
     x_ticks: dict[float, str]
     y_ticks: dict[float, str]
+    title: str
+    over_label: str
+    fewer_label: str
     x_title: str
     y_title: str
     limit_label: str
@@ -43,8 +46,8 @@ class ScatterPlot:
     description: str
 
 
-def scatter_plot(assessment: Assessment, area: AreaAssessment, study: Study) -> ScatterPlot:
-    case = assessment.case
+def scatter_plot(area: AreaAssessment, study: Study) -> ScatterPlot:
+    case, noun = area.case, area.layers.noun[:30]
     metres, (square_metres, area_unit) = metres_per(case.units), wording.density_unit(case.units)
 
     def point(measured: Measured | None) -> Point | None:
@@ -73,7 +76,7 @@ def scatter_plot(assessment: Assessment, area: AreaAssessment, study: Study) -> 
     chatrie = f"Chatrie, {format_length(CHATRIE_RADIUS_M, case.units)}"
     return ScatterPlot(
         over=points[over],
-        within=points[~over],
+        fewer=points[~over],
         floor=floor,
         limit_line=np.column_stack([x_range, at_limit(x_range)]),
         chatrie=(band[0], band[1], band[2]),
@@ -82,14 +85,17 @@ def scatter_plot(assessment: Assessment, area: AreaAssessment, study: Study) -> 
         x_range=(x_range[0], x_range[1]),
         y_range=(floor / 2, top),
         x_ticks=log_ticks(x_range[0], x_range[1], most=9),
-        y_ticks={floor: "nobody\nor nearly" if is_cut else "nobody", **log_ticks(least, top, most=7)},
+        y_ticks={floor: "none or\nnearly" if is_cut else "none", **log_ticks(least, top, most=7)},
+        title="The denser the ground, the smaller the radius that reaches the limit",
+        over_label=f"Over {case.limit.k:,}",
+        fewer_label=f"{case.limit.k:,} or fewer",
         x_title=f"Radius ({short_unit(case.units)})",
-        y_title=f"Density inside (per {area_unit})",
+        y_title=f"{wording.sentence_case(noun)} per {area_unit}",
         limit_label=f"Limit of {case.limit.k:,}",
         chatrie_label=chatrie,
         description=(
             f"Radius against density for {len(x):,} perimeters of random place and size in the study area. "
-            f"{int(over.sum()):,} lie above the line of the limit, and {int((y == 0).sum()):,} hold nobody."
+            f"{int(over.sum()):,} lie above the line of the limit, and {int((y == 0).sum()):,} hold no {noun}."
         ),
     )
 

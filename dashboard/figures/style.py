@@ -12,6 +12,15 @@ CHATRIE = "#6b4c9a"
 INK = "#1a1f27"
 MUTED = "#566070"
 GRID = "#e3e7ed"
+PARTS = {
+    "home": "#0b3d78",
+    "work": "#56b4e9",
+    "visitors": "#009e73",
+    "road": "#d55e00",
+    "foot": "#f0c24b",
+    "added": "#6b4c9a",
+}
+"""Who was there. Neighbors differ in lightness too."""
 SERIES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
 
 

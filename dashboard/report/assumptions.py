@@ -2,14 +2,31 @@
 
 from dashboard import wording
 from dashboard.assessment import Assessment
+from dashboard.assessment.finding import Answer
+from dashboard.assessment.presence import NOT_MODELED
 from dashboard.units import format_length
 
 PAPER = "Davidson and Byers, “The Problem of Dynamic Spatial Sampling and Geofence Surveillance”"
 LIMIT_IS_A_CHOICE = "The privacy limit (k) is the user's choice, not a legal standard."
 CHATRIE_BAND = (
-    "The upright band marks 125 to 175 m, round the 150 m of Chatrie v. United States: one warrant's radius, "
+    "The upright band marks 125 to 175 m, around the 150 m of Chatrie v. United States: one warrant's radius, "
     "not a legal limit."
 )
+LIKELY_RANGE = (
+    "The likely range allows for chance, and for not knowing where in each of the layer's units people are. It was "
+    "tested against finer counts of the same people, and does not allow for errors in the layer itself. The hard "
+    "bounds count only the units wholly inside, and then every unit touched."
+)
+PLAUSIBLE_RANGE = (
+    "The plausible range has no set level. The parts for roads and sidewalks were tested against measured counts; the "
+    "others, and the total, were not."
+)
+
+
+def what_is_counted(answer: Answer) -> str:
+    if answer.present:
+        return NOT_MODELED
+    return f"The layer counts {answer.noun}: not phones, and not who was there at the time."
 
 
 def for_case(assessment: Assessment) -> list[str]:
@@ -18,16 +35,26 @@ def for_case(assessment: Assessment) -> list[str]:
         spread = f"Each {'cell' if kind == 'grid' else 'unit'}'s count is spread evenly over it."
     elif case.population.smooth_m:
         width = format_length(case.population.smooth_m, case.units)
-        spread = f"Each point's count is spread round it by a bell curve with a standard deviation of {width}."
+        spread = f"Each point's count is spread around it by a bell curve with a standard deviation of {width}."
     else:
         spread = "Each point is counted where it stands, with no smoothing."
-    sized = "A fence is within the limit when it is expected to hold no more than k. By chance it can still hold more."
+    sized = "A narrower fence is sized so that its estimate is no more than k. It can still hold more."
     if case.limit.confidence is not None:
-        confidence = wording.chosen_percent(case.limit.confidence)
-        sized = f"A fence is within the limit when it holds no more than k with {confidence} probability."
+        sized = (
+            f"A narrower fence is sized for {wording.chosen_percent(case.limit.confidence)} confidence on the layer's "
+            "count, or on the top of the plausible range for people present. "
+            "The study area's radii allow for chance alone."
+        )
+    timed = [
+        "People present are everyone inside at any moment of the window: residents at home, workers, visitors and "
+        "passers-by. They are modeled from typical days, and were not observed. " + PLAUSIBLE_RANGE
+    ]
     return [
-        f"The layer counts {assessment.noun}. They are not devices, and not the people present at any given time.",
+        "A fence is over the limit when the low end of its range is above k. It is within the limit only when the high "
+        "end is at most k and the user states that everyone there is counted. Otherwise the data cannot tell.",
+        *(timed if any(area.answer.present for area in assessment.areas) else []),
         spread,
+        LIKELY_RANGE,
         f"{wording.chosen_percent(case.limit.device_share)} are taken to carry a device that the company would report.",
         sized,
         "Where the layer has no data, nobody is counted, and the result is marked as a lower bound.",

@@ -1,4 +1,4 @@
-"""Each supporting chart's content, in words."""
+"""The paper's figures in words: the adaptive perimeter, selective expansion, and each chart's content."""
 
 import math
 from collections.abc import Sequence
@@ -6,69 +6,123 @@ from collections.abc import Sequence
 import numpy as np
 
 from dashboard import wording
-from dashboard.assessment import AreaAssessment, Assessment
-from dashboard.assessment.perimeters import Tally
+from dashboard.assessment import AreaAssessment
+from dashboard.assessment.presence import Present
 from dashboard.assessment.study import Study
-from dashboard.assessment.variation import Curve, Realised
-from dashboard.case.choices import Case
+from dashboard.assessment.variation import Realised
+from dashboard.case.choices import Case, Estimator
 from dashboard.report import findings
-from dashboard.units import format_length
-from estimators.sampling import Distribution
+from dashboard.units import format_area, format_length
+from estimators.expansion import BAND
 
-HOUSEHOLDS = "Ranges and chances treat people as independent. People come in households, so the true spread is wider."
+Card = tuple[str, str, str]
+"""A label, a figure and a line that explains it."""
+
+ESTIMATORS: dict[Estimator, str] = {
+    "lambda": "Whole map (lambda)",
+    "focal": "Density at the site (focal)",
+    "window": "Area average (window)",
+}
+WHY_EXPANSION_MATTERS = "The higher this is, the less one standard radius suits the area."
 
 _FEWEST_FOR_PERCENTILES = 20
 
 
-def estimators(assessment: Assessment, area: AreaAssessment) -> str:
-    text = f"Each estimator aims at the limit; the count is what the layer really gives. {HOUSEHOLDS}"
-    binomial = area.estimates["window"].p_over_k_window_model
-    if binomial is None:
-        return text
+def site_cards(area: AreaAssessment) -> list[Card]:
+    answer, adaptive, k = area.answer, area.adaptive.measured, area.case.limit.k
+    spread = f"{findings.range_name(answer)}: {findings.span(answer)}"
+    proposal = f"{findings.counted(answer)} in the proposal", findings.figure(answer), spread
+    if adaptive is None:
+        return [proposal, ("Adaptive radius", "None", "See the warning below")]
+    holds = wording.counted(adaptive.tally.expected or 0, area.layers.noun, k)
+    others = (
+        ", plus passers-by" if area.layers is not area.own_layers else f"; likely {findings.likely(adaptive.tally, k)}"
+    )
+    radius = format_length(adaptive.fence.reach_m, area.case.units, down=True)
+    return [proposal, ("Adaptive radius", radius, f"Holds {holds}{others}")]
+
+
+def expansion(area: AreaAssessment, study: Study) -> Card:
+    """The one figure that goes in front."""
+    case = area.case
+    shape = "" if case.sizing.shape_kind == "circle" else f" {wording.shape_name(case.shape)}"
+    size = (
+        "a fence of this area"
+        if study.by_equal_area
+        else f"the same {format_length(study.radius_m, case.units)}{shape or ' radius'}"
+    )
+    weighted = ", weighted by population" * (case.study.weighting == "population")
+    held = f"more than {case.limit.k:,} {area.layers.noun}"
+    held = f"would risk {held}" if case.limit.confidence else f"would hold {held}"
+    return "Selective expansion", _share(study.p_expansion), f"of places {study_name(case)}{weighted} {held} in {size}."
+
+
+def expansion_sentence(area: AreaAssessment, study: Study) -> str:
+    label, share, of = expansion(area, study)
+    return f"{label}: {share.lower()} {of} {WHY_EXPANSION_MATTERS}"
+
+
+def expansion_elsewhere(case: Case, study: Study) -> str:
+    """The paper's two other forms of the figure, and what all three rest on."""
+    band = " to ".join(_length(case, end * study.radius_m) for end in BAND)
+    said = [f"For a radius anywhere from {band}, it is {_share(study.p_expansion_band).lower()}."]
+    if spread := study.expansion.radius_range:
+        ends = " to ".join(_length(case, end) for end in spread)
+        said.append(f"For any of the optimal radii, {ends}, it is {_share(study.p_expansion_any_radius).lower()}.")
+    return " ".join(said)
+
+
+def study_name(case: Case) -> str:
+    if case.study.extent == "distance":
+        return f"within {format_length(case.study.within_m, case.units)}"
+    return "across the whole layer" if case.study.extent == "all" else "within the boundary"
+
+
+def study_note(area: AreaAssessment, study: Study) -> str:
+    ground, units = study.ground, area.case.units
+    spread = f"{format_length(ground.spacing_m, units)} apart"
+    if area.case.study.weighting == "population":
+        spread = "placed where the people are"
     return (
-        f"{text} If everyone were scattered evenly, as the window estimator assumes, its chance of more than "
-        f"{assessment.case.limit.k:,} would be {wording.percent(binomial)}."
+        f"The study area covers {format_area(ground.area_m2, units)} and holds "
+        f"{wording.counted(ground.people, area.layers.noun)}. The shares rest on "
+        f"{(study.expansion.weights > 0).sum():,} sites, {spread}; that grid's error is up to "
+        f"±{max(study.grid_error * 100, 0.1):.1f} percentage points. They take the layer's counts as exact, and have "
+        "not been tested against counts on the ground."
     )
 
 
-def optimal_radii(case: Case, study: Study) -> str:
-    radii, weights = study.expansion.radii_m, study.expansion.weights
-    lead = "A site's optimal radius is the largest that stays within the limit."
+def optimal_radii(area: AreaAssessment, study: Study) -> str:
+    case, radii, weights = area.case, study.expansion.radii_m, study.expansion.weights
+    lead = f"A site's optimal radius is the largest that holds no more than {case.limit.k:,} {area.layers.noun}."
     if study.expansion.radius_range is None:
-        return f"{lead} No radius exceeds the limit at any site."
+        return f"{lead} No radius holds more at any site."
     median = np.quantile(radii, 0.5, weights=weights, method="inverted_cdf")
-    low, middle, high = (
-        _length(case, r) for r in (study.expansion.radius_range[0], median, study.expansion.radius_range[1])
-    )
-    text = (
-        f"{lead} They run from {low} to {high}, and the middle one is {middle}. At "
-        f"{wording.percent(study.p_expansion, exact=True)} of sites it is smaller than {_length(case, study.radius_m)}."
-    )
+    low, high, middle = (_length(case, radius) for radius in (*study.expansion.radius_range, median))
     without = float(weights[np.isinf(radii)].sum())
-    return text + (
-        f" At {wording.percent(without)} no radius exceeds the limit; those are not drawn." if without else ""
+    return findings.joined(
+        f"{lead} They run from {low} to {high}, and the middle one is {middle}.",
+        f"At {_share(study.p_expansion).lower()} of sites it is smaller than {_length(case, study.radius_m)}.",
+        f"At {wording.percent(without)} no radius holds more; those are not drawn." if without else "",
     )
 
 
-def growth(assessment: Assessment, curve: Curve) -> str:
+def growth(area: AreaAssessment) -> str:
+    case, curve = area.case, area.curve
     steps = [len(curve.radii_m) * sixth // 6 for sixth in (1, 2, 4)] + [-1]
-    counts = [f"{wording.people(curve.expected[i])} at {_length(assessment.case, curve.radii_m[i])}" for i in steps]
-    return f"The expected count as the {wording.shape_name(assessment.case.shape)} grows: {'; '.join(counts)}."
-
-
-def count_spread(tally: Tally) -> str:
-    if tally.interval is None:
-        return "The layer has no data here, so there is no count to vary."
-    return f"With the radius fixed, chance alone puts the count at {findings.likely(tally)}, 95 times in 100."
-
-
-def radius_spread(case: Case, spread: Distribution | None) -> str:
-    if spread is None:
-        return "No radius here is likely to exceed the limit."
-    low, high = (_length(case, end) for end in spread.interval)
+    counts = [f"{wording.people(curve.expected[i])} at {_length(case, curve.radii_m[i])}" for i in steps]
     return (
-        f"With the limit fixed, the radius that holds {case.limit.k:,} and no more is {low} to {high}, 95 times in 100."
+        f"{wording.sentence_case(area.layers.noun)} as the {wording.shape_name(case.shape)} grows: {'; '.join(counts)}."
     )
+
+
+def through_the_day(present: Present) -> str:
+    totals = [sum(hour) for hour in present.by_hour]
+    least, most = (
+        f"about {wording.people(totals[hour], rough=True)} from {wording.hour(hour)}"
+        for hour in (int(np.argmin(totals)), int(np.argmax(totals)))
+    )
+    return f"In one hour of a {wording.day(present.day)}, the same fence takes in between {least} and {most}."
 
 
 def across_realisations(case: Case, realised: Sequence[Realised]) -> str:
@@ -77,10 +131,14 @@ def across_realisations(case: Case, realised: Sequence[Realised]) -> str:
     counts = np.quantile([one.expected for one in realised], ends, method="inverted_cdf")
     radii = np.quantile([one.radius_m for one in realised], ends, method="inverted_cdf")
     return (
-        f"Across {'the middle 95% of ' if is_many else ''}the layer's own {len(realised)} realisations, the count runs "
-        f"from {wording.people(counts[0])} to {wording.people(counts[1])}, and the radius from "
+        f"Across {'the middle 95% of ' if is_many else ''}the layer's own {len(realised)} counts, the proposal holds "
+        f"from {wording.people(counts[0])} to {wording.people(counts[1])}, and the radius runs from "
         f"{_length(case, radii[0])} to {_length(case, radii[1])}."
     )
+
+
+def _share(value: float | None) -> str:
+    return wording.percent(value, exact=True).capitalize()
 
 
 def _length(case: Case, metres: float) -> str:

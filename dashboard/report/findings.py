@@ -1,239 +1,295 @@
-"""The sentences that state a result."""
+"""The sentences that state a finding and an offer. Every page, the exhibit and the command line use these."""
 
 from dashboard import wording
-from dashboard.assessment import AreaAssessment, Assessment
-from dashboard.assessment.narrower import Offer
+from dashboard.assessment import AreaAssessment, Assessment, Offer
+from dashboard.assessment.finding import Answer, Finding
 from dashboard.assessment.perimeters import Tally
-from dashboard.assessment.study import Study
-from dashboard.case.choices import Case, Estimator, Remedy
-from dashboard.units import format_area, format_length
+from dashboard.assessment.presence import Present
+from dashboard.case.choices import Case, Remedy
+from dashboard.units import format_length
+from dashboard.warrants.areas import outer_of
+from dashboard.warrants.windows import describe_windows
 from estimators import RegularPolygon, Sector, ShapedFence
-from estimators.expansion import BAND
 from estimators.fences import Fence
 from estimators.frames import distance_m
+from estimators.presence.hours import hours_long
 
-Card = tuple[str, str, str]
-"""A label, a figure and a line that explains it."""
-
-ESTIMATORS: dict[Estimator, tuple[str, str]] = {
-    "lambda": ("Lambda", "the whole layer"),
-    "focal": ("Focal", "the density at the site"),
-    "window": ("Window", "the study area's average"),
-}
+FINDINGS: dict[Finding, str] = {"over": "Over the limit", "within": "Within the limit", "cannot_tell": "Cannot tell"}
 REMEDIES: dict[Remedy, str] = {
     "shrink": "Shrink it",
     "move": "Move it",
     "reshape": "Reshape it",
-    "realisation": "Choose another count",
+    "off_roads": "Keep off the roads",
+    "shorten": "Shorten the window",
 }
-SELECTIVE_EXPANSION = "Selective expansion means a perimeter taking in more people than the limit."
-DURATION_NOTE = "Duration is reported, not modelled: passers-by are not counted, and a longer window takes in more."
+PARTS = {
+    "home": "At home",
+    "work": "At work",
+    "visitors": "Visiting",
+    "road": "Passing by road",
+    "foot": "Passing on foot",
+    "added": "Head counts",
+}
+NOTHING_MEETS = "No narrower fence or shorter window that was tried meets the limit."
+STATEMENT = "The user states that everyone there is counted."
+
+_FAR = 3
+"""A fence is far over the limit when even the low end of its range is this many times k."""
+_NOT_SHOWN = "so this does not show that the fence is within the limit."
 
 
-def headline(assessment: Assessment, area: AreaAssessment) -> str:
-    """How many the proposal takes in, against the limit."""
-    subject = wording.with_article(wording.fence_name(area.proposal.fence, assessment.case.units)) + " here"
-    if area.proposal.tally.people is None:
-        return f"{subject} cannot be counted: the layer has no data there. It is on water or beyond the layer's edge."
-    return f"{subject} takes in {holding(assessment, area.proposal.tally)}."
+def finding(answer: Answer, here: str = "here") -> str:
+    """The one sentence. Only the user's statement can make it say that a fence is within the limit."""
+    if answer.range is None:
+        return "The layer has no data here, so this cannot be counted. It is on water or beyond the layer's edge."
+    (low, high), k, who = answer.range, answer.limit.k, _who(answer, here)
+    if answer.finding == "over":
+        return f"{who}, {'far ' * (low >= _FAR * k)}over the limit of {k:,}."
+    if answer.finding == "within":
+        return f"{who}, within the limit of {k:,}, if nobody else was present."
+    if high > k:
+        return f"{who}. It could be {span(answer)}, so the data cannot tell whether that is over the limit of {k:,}."
+    if answer.all_counted:
+        return f"{who}. Part of the ground has no data, {_NOT_SHOWN}"
+    if answer.present:
+        return f"{who}. The model leaves some people out, {_NOT_SHOWN}"
+    others = "Workers, visitors and passers-by are" if answer.noun == "residents" else "Anyone else who was there is"
+    return f"{who}. {others} not counted, {_NOT_SHOWN}"
 
 
-def holding(assessment: Assessment, tally: Tally, noun: str = "") -> str:
-    """Such as "about 340 residents, 6.8 times the limit of 50"."""
-    case = assessment.case
-    if tally.people is None or tally.expected is None:
-        return "an unknown number, as the layer has no data there"
-    who = f"{wording.about(tally.people, case.limit.k)} {noun or assessment.noun}"
-    if tally.is_lower_bound:
-        who += " where the layer has data"
-    if case.limit.device_share < 1 and tally.people:
-        who += f", or {wording.about(tally.expected, case.limit.k)} with a reporting device"
-    limit = f"the limit of {case.limit.k:,}"
-    if tally.meets_limit and tally.expected > case.limit.k * (1 + 1e-6):
-        return f"{who}, which meets {limit} only with {wording.chosen_percent(case.limit.confidence or 0)} confidence"
-    if tally.meets_limit:
-        return f"{who}, within {limit}" + (" on that part alone" if tally.is_lower_bound else "")
-    if tally.expected <= case.limit.k:
-        confidence = wording.chosen_percent(case.limit.confidence or 0)
-        return f"{who}: within {limit} on average, but not with {confidence} confidence"
-    ratio = tally.expected / case.limit.k
-    over = "a fraction over" if tally.expected - case.limit.k < min(0.5, 0.1 * case.limit.k) else "just over"
-    return f"{who}, {over if ratio < 1.1 else wording.times(ratio)} {limit}"
+def headline(assessment: Assessment) -> str:
+    """The finding for the whole proposal."""
+    if assessment.together:
+        return finding(assessment.together, f"in the {len(assessment.areas)} areas together")
+    return finding(assessment.areas[0].answer)
 
 
-def together(assessment: Assessment) -> str:
-    if assessment.together is None:
+def what_would_settle(area: AreaAssessment) -> str:
+    answer = area.answer
+    if answer.finding != "cannot_tell" or answer.range is None:
         return ""
-    count = len(assessment.areas)
-    return (
-        f"Together, with overlaps counted once, the {count} areas take in {holding(assessment, assessment.together)}."
+    if not area.area.windows:
+        return "A day and hours would let the people present be estimated."
+    if answer.range[1] > answer.limit.k or answer.all_counted:
+        return "Finer data, or a count made on the ground, would settle it."
+    return "Only someone who knows the place can settle it, by stating that everyone there is counted."
+
+
+def beside(area: AreaAssessment) -> str:
+    """The other counts on the same ground, and the places in it that a count of residents misses."""
+    counts = [(one.people, one.noun) for one in area.other_counts if one.noun != area.answer.noun or not area.present]
+    if area.answer.present and area.counted.people is not None:
+        counts.insert(0, (area.counted.people, area.answer.noun))
+    told = wording.listed([wording.counted(people, noun) for people, noun in counts])
+    also = "" if area.answer.present else "also "
+    return joined(told and f"The same ground {also}has {told}.", area.uncounted.sentence if area.uncounted else "")
+
+
+def missing(present: Present) -> str:
+    return f"Missing here: {'; '.join(one.phrase for one in present.missing)}." if present.missing else ""
+
+
+def parts(present: Present) -> list[tuple[str, float, str]]:
+    """Each part that has anyone: its key, its people, and those in words."""
+    found = present.parts._asdict().items()
+    return [
+        (key, people, f"{PARTS[key]} {wording.people(people, rough=True)}") for key, people in found if people >= 0.1
+    ]
+
+
+def range_and_parts(answer: Answer) -> str:
+    if answer.range is None:
+        return ""
+    told = "; ".join(words.lower() for *_, words in parts(answer.present)) if answer.present else ""
+    return joined(f"{range_name(answer)}: {span(answer)}.", told and f"{wording.sentence_case(told)}.")
+
+
+def setting(area: AreaAssessment) -> str:
+    """Which fence, where and when."""
+    ground = wording.sentence_case(wording.fence_name(area.area.fence, area.case.units, both=True))
+    told = (f"{ground} {place(area)}", describe_windows(area.area.windows))
+    return joined(*(f"{sentence.rstrip('. ')}." for sentence in told if sentence))
+
+
+def place(area: AreaAssessment) -> str:
+    address = f"at {area.area.address} (approximate)" if area.area.address else ""
+    return ", ".join(filter(None, (address, area.where)))
+
+
+def settings_in_force(case: Case) -> str:
+    """Those that change every figure."""
+    confidence, share = case.limit.confidence, case.limit.device_share
+    return joined(
+        f"Adaptive and narrower fences are sized for {wording.chosen_percent(confidence)} confidence."
+        if confidence
+        else "",
+        f"Figures assume that {wording.chosen_percent(share)} carry a reporting device." if share < 1 else "",
     )
 
 
-def basis(assessment: Assessment) -> str:
-    """What is counted, and any setting that changes every figure."""
-    case, dataset = assessment.case, assessment.dataset
-    source = dataset.title + (
-        f", {dataset.realisation(case.population.count)}" if len(dataset.realisations) > 1 else ""
-    )
-    parts = [f"The layer ({source}) counts {assessment.noun}, not phones, and not who was there at the time."]
-    if case.limit.confidence is not None:
-        parts.append(f"Every radius and share is sized for {wording.chosen_percent(case.limit.confidence)} confidence.")
-    if case.limit.device_share < 1:
-        parts.append(
-            f"Every figure assumes that {wording.chosen_percent(case.limit.device_share)} have a reporting device."
-        )
-    return " ".join(parts)
+def warnings_for(assessment: Assessment, area: AreaAssessment) -> list[str]:
+    """The warrant's warnings, one area's, and the layer's, with those that can change the finding first."""
+    notices = sorted((*assessment.warrant_notices, *area.notices), key=lambda notice: not notice.is_grave)
+    return [*(notice.message for notice in notices), *layer_warnings(assessment)]
 
 
-def layer_warning(assessment: Assessment) -> list[str]:
+def layer_warnings(assessment: Assessment) -> list[str]:
     """The grave warnings from reading the layer, and a pointer to the rest, which would crowd out the case's own."""
     grave = [notice.message for notice in assessment.dataset.notices if notice.is_grave]
     rest = len(assessment.dataset.notices) - len(grave)
     return grave + [f"The Data page has {rest} note{'s' * (rest > 1)} on how this layer was read."] * bool(rest)
 
 
-def warnings_for(assessment: Assessment, area: AreaAssessment) -> list[str]:
-    """The warrant's warnings, one area's, and the layer's."""
-    case = assessment.case
-    read = case.warrant.notices if case.warrant else ()
-    return [*(notice.message for notice in (*read, *area.notices)), *layer_warning(assessment)]
+# Figures
 
 
-def site_cards(assessment: Assessment, area: AreaAssessment) -> list[Card]:
-    case, tally, adaptive = assessment.case, area.proposal.tally, area.adaptive.measured
-    cards = [("In the proposal", count(case, tally), likely(tally, "Likely "))]
-    if adaptive is None:
-        cards.append(("Adaptive radius", "None", "See the warning below"))
-        chance_there = ""
-    else:
-        holds = f"Holds {count(case, adaptive.tally)}; {likely(adaptive.tally, 'likely ')}"
-        cards.append(("Adaptive radius", format_length(adaptive.fence.reach_m, case.units, down=True), holds))
-        chance_there = f"{chance(adaptive.tally).capitalize()} for the adaptive one"
-    return [*cards, (f"Chance of more than {case.limit.k:,}", chance(tally).capitalize(), chance_there)]
+def counted(answer: Answer) -> str:
+    """What the answer counts, as a heading."""
+    noun = ("visits" if answer.present.is_visits else "people present") if answer.present else answer.noun
+    return wording.sentence_case(noun) + " with a device" * (answer.limit.device_share < 1)
 
 
-def expansion_cards(case: Case, study: Study) -> list[Card]:
-    def length(metres: float) -> str:
-        return format_length(metres, case.units)
-
-    def share(value: float | None) -> str:
-        return wording.percent(value, exact=True).capitalize()
-
-    where = "of sites" if case.study.weighting == "area" else "of sites, weighted by population,"
-    band = f"{length(BAND[0] * study.radius_m)} to {length(BAND[1] * study.radius_m)}"
-    spread = study.expansion.radius_range
-    anywhere = "as no site has an optimal radius"
-    if spread:
-        anywhere = f"if it is anywhere in the range of optimal radii, {length(spread[0])} to {length(spread[1])}"
-    shaped = "" if case.sizing.shape_kind == "circle" else f" ({wording.shape_name(case.shape)})"
-    equal_area = " (the radius of equal area)" if study.by_equal_area else ""
-    return [
-        (
-            f"At {length(study.radius_m)}{shaped}",
-            share(study.p_expansion),
-            f"{where} exceed the limit at this radius{equal_area}",
-        ),
-        ("Near that radius", share(study.p_expansion_band), f"if the radius is anywhere from {band}"),
-        ("At any radius", share(study.p_expansion_any_radius), anywhere),
-    ]
+def figure(answer: Answer) -> str:
+    if answer.present:
+        return wording.people(answer.present.people, answer.limit.k, rough=True)
+    return count(answer.tally, answer.limit.k)
 
 
-def study_name(case: Case) -> str:
-    if case.study.extent == "distance":
-        return f"within {format_length(case.study.within_m, case.units)} of the site"
-    return "across the whole layer" if case.study.extent == "all" else "within the boundary"
-
-
-def study_note(assessment: Assessment, study: Study) -> str:
-    ground, units = study.ground, assessment.case.units
-    spread = f"{format_length(ground.spacing_m, units)} apart"
-    if assessment.case.study.weighting == "population":
-        spread = "placed where the people are"
+def count(tally: Tally, k: int) -> str:
     return (
-        f"The study area covers {format_area(ground.area_m2)} and holds {wording.about(ground.people)} "
-        f"{assessment.noun}. The shares rest on {(study.expansion.weights > 0).sum():,} sites, {spread}; "
-        f"the grid's error is up to ±{max(study.grid_error * 100, 0.1):.1f} percentage points."
+        "No data" if tally.expected is None else wording.people(tally.expected, k) + " or more" * tally.is_lower_bound
     )
 
 
-def dimensions(case: Case, fence: Fence, *, down: bool = True) -> str:
+def span(answer: Answer) -> str:
+    return (
+        wording.span(*answer.range, answer.limit.k)
+        if answer.present and answer.range
+        else likely(answer.tally, answer.limit.k)
+    )
+
+
+def range_name(answer: Answer) -> str:
+    return "Plausible range" if answer.present else "Likely range"
+
+
+def likely(tally: Tally, k: int) -> str:
+    if tally.uncertainty is None:
+        return "no data"
+    return wording.span(tally.uncertainty.low, tally.uncertainty.high, k) + " or more" * tally.is_lower_bound
+
+
+def hard_bounds(tally: Tally) -> str:
+    """What the layer's own totals allow, wherever in each unit its people are."""
+    known = tally.uncertainty
+    if known is None or known.at_least is None or known.at_most is None:
+        return "none"
+    return f"{int(known.at_least + 1e-6):,} to {-int(-known.at_most // 1):,}" + " or more" * tally.is_lower_bound
+
+
+def dimensions(fence: Fence, case: Case, *, down: bool = False, both: bool = False) -> str:
     """A fence with every measure that its shape has."""
-    name = wording.fence_name(fence, case.units, down=down)
-    if not isinstance(fence, ShapedFence):
-        return name
-    if isinstance(fence.shape, Sector):
-        return f"{name}, facing {fence.shape.bearing_deg % 360:g}°"
-    if isinstance(fence.shape, RegularPolygon):
-        apothem, side = (format_length(f(fence.radius_m), case.units) for f in (fence.shape.apothem, fence.shape.side))
-        return f"{name}, first corner at {fence.shape.bearing_deg % 360:g}°, apothem {apothem}, side {side}"
+    name, outer = wording.fence_name(fence, case.units, down=down, both=both), outer_of(fence)
+    if isinstance(outer, ShapedFence) and isinstance(outer.shape, Sector):
+        return f"{name}, facing {outer.shape.bearing_deg % 360:g}°"
+    if isinstance(outer, ShapedFence) and isinstance(outer.shape, RegularPolygon):
+        apothem, side = (format_length(f(outer.radius_m), case.units) for f in (outer.shape.apothem, outer.shape.side))
+        return f"{name}, first corner at {outer.shape.bearing_deg % 360:g}°, apothem {apothem}, side {side}"
     return name
 
 
-def offer_note(assessment: Assessment, area: AreaAssessment, offer: Offer) -> str:
-    """What an offer changes, and what it costs."""
-    return _change(assessment, area, offer) + (" It gains nothing over shrinking." if offer.gains_nothing else "")
+# Offers
 
 
-def _change(assessment: Assessment, area: AreaAssessment, offer: Offer) -> str:
-    if offer.remedy == "move":
-        metres = distance_m(area.proposal.fence.centre, offer.measured.fence.centre)
-        outside = offer.kept_share * area.proposal.tally.area_m2 < 0.99 * offer.measured.tally.area_m2
-        moved = f"The centre moves {format_length(metres, assessment.case.units)}, and the site stays inside."
-        return moved + (" It covers some ground that the proposal does not." if outside else "")
-    if offer.remedy == "realisation":
-        return (
-            f"That is by the count “{offer.count}”, and holds only if it describes the time in question. "
-            f"By the count in use, the fence takes in {wording.about(offer.people_now)} {assessment.noun}."
-        )
-    if not isinstance(offer.measured.fence, ShapedFence):
-        return "It keeps the ground round the proposal's centre."
-    is_sector = isinstance(offer.measured.fence.shape, Sector)
-    return "The site is at the sector's point." if is_sector else "The centre stays where it is."
-
-
-def count(case: Case, tally: Tally, *, devices: bool = True) -> str:
-    """The expected count, or all people whether they have a device or not."""
-    figure = tally.expected if devices else tally.people
-    if figure is None:
-        return "No data"
-    return wording.people(figure, case.limit.k) + (" or more" if tally.is_lower_bound else "")
-
-
-def likely(tally: Tally, lead: str = "") -> str:
-    """The 95% interval."""
-    if tally.interval is None:
-        return "The layer does not cover it" if lead else "no data"
-    low, high = tally.interval
-    return lead + (f"{low:,}" if low == high else f"{low:,} to {high:,}") + (" or more" if tally.is_lower_bound else "")
-
-
-def chance(tally: Tally) -> str:
-    if tally.p_over_k is None:
-        return "no data"
-    shown = wording.percent(tally.p_over_k, exact=tally.expected == 0)
-    return f"{shown} or more" if tally.is_lower_bound and tally.p_over_k <= 0.99 else shown
-
-
-def narrower(assessment: Assessment, area: AreaAssessment, offer: Offer | None) -> str:
-    """The narrower fence in a sentence or two, or why there is none."""
-    if offer is None:
-        reasons = {
-            True: "It needs no narrowing to meet the limit.",
-            False: "No narrower fence was found that meets the limit.",
-        }
-        return "" if area.proposal.tally.meets_limit is None else reasons[area.proposal.tally.meets_limit]
-    subject = wording.with_article(wording.fence_name(offer.measured.fence, assessment.case.units, down=True))
-    subject = subject if isinstance(offer.measured.fence, ShapedFence) else "The narrower polygon"
-    held = holding(assessment, offer.measured.tally, offer.noun)
-    return f"{subject} would take in {held}. {offer_note(assessment, area, offer)}"
-
-
-def expansion_sentence(case: Case, study: Study) -> str:
-    perimeter = f"{format_length(study.radius_m, case.units)} {wording.shape_name(case.shape)}"
-    equal_area = ", which has the same area as the proposal," if study.by_equal_area else ""
-    weighted = ", weighted by population" if case.study.weighting == "population" else ""
+def narrower(area: AreaAssessment) -> str:
+    """The adopted fence, or why there is none."""
+    if offer := area.adopted:
+        lead = "" if any(one.how.reaches_limit for one in area.offers) else NOTHING_MEETS
+        name = f"{REMEDIES[offer.how.remedy]}: {offer_name(offer)}."
+        return joined(lead, name, offer_holds(area, offer), offer_change(area, offer))
+    if area.answer.finding == "within":
+        return "It needs no narrowing, if nobody else was present."
+    if area.answer.range is None:
+        return "With no data there is nothing to size."
+    if area.is_too_full:
+        return "No narrower fence was found that keeps the scene and holds fewer."
     return (
-        f"{wording.with_article(perimeter)}{equal_area} would exceed the limit at "
-        f"{wording.percent(study.p_expansion, exact=True)} of places {study_name(case)}{weighted}."
+        "No narrower fence is offered, as the estimate is not above the limit. That does not show that it is within it."
     )
+
+
+def offer_name(offer: Offer) -> str:
+    """The ground and, where there are any, the hours."""
+    area, is_shortened = offer.how.area, offer.how.remedy == "shorten"
+    ground = dimensions(area.fence, offer.assessed.case, down=not is_shortened, both=True)
+    return ", ".join(filter(None, (ground, describe_windows(area.windows).rstrip("."))))
+
+
+def offer_holds(area: AreaAssessment, offer: Offer) -> str:
+    """What it does meet, and what it saves."""
+    before, answer = area.answer, offer.assessed.answer
+    if answer.expected is None or not before.expected:
+        return finding(answer)
+    shown = [wording.rounded(one.expected or 0, one.limit.k, rough=bool(one.present)) for one in (answer, before)]
+    fewer = f", {wording.percent(1 - shown[0] / shown[1])} fewer than proposed" if shown[0] < shown[1] else ""
+    holds = f"It holds {_amount(answer)} ({range_name(answer).lower()} {span(answer)}){fewer}."
+    if answer.finding == "within":
+        return f"{holds} That is within the limit of {answer.limit.k:,}, if nobody else was present."
+    return holds if offer.how.reaches_limit else f"{holds} That does not meet the limit of {answer.limit.k:,}."
+
+
+def offer_change(area: AreaAssessment, offer: Offer) -> str:
+    """What an offer keeps, and where it stops."""
+    how, units = offer.how, area.case.units
+    kept, fence = wording.percent(how.kept_share, exact=True), how.area.fence
+    if how.remedy == "shorten":
+        around = "the window's middle, as no moment was given" if how.middle_taken else "the moment given"
+        return f"It keeps all of the ground and {kept} of the time, around {around}."
+    said = [f"It keeps the scene and {kept} of the ground."]
+    if isinstance(fence, ShapedFence) and (moved := distance_m(area.area.fence.centre, fence.centre)) >= 0.5:
+        said.append(f"Its center moves {format_length(moved, units)}.")
+    if how.jump:
+        size = format_length(how.jump.fence.reach_m, units, fine=True)
+        people = wording.people(how.jump.people, rough=True)
+        said.append(f"At {size} it reaches {how.jump.road or 'a road'}, and about {people}.")
+    # A fence that only just misses a road owes its low count to that, and must not pass without a word.
+    doubts = offer.assessed.present.notices if offer.assessed.present else ()
+    said += [notice.message for notice in doubts if notice.code == "road_beside"]
+    return joined(*said, "It gains nothing over shrinking." * how.gains_nothing)
+
+
+def left_over_the_limit(assessment: Assessment) -> list[str]:
+    """A warning for each area whose wording for an order is not shown to bring it down to the limit."""
+    told = []
+    for area in assessment.areas:
+        if area.adopted and not area.adopted.how.reaches_limit:
+            told.append(f"{area.area.name} is narrower, but does not meet the limit.")
+        elif not area.adopted and area.answer.finding != "within":
+            told.append(f"{area.area.name} is as proposed, and is not shown to meet the limit.")
+    return told
+
+
+def joined(*sentences: str) -> str:
+    return " ".join(filter(None, sentences))
+
+
+def _amount(answer: Answer) -> str:
+    """Such as "about 340 residents"."""
+    noun = ("visits" if answer.present.is_visits else "people") if answer.present else answer.noun
+    told = wording.counted(answer.expected or 0, noun, answer.limit.k, rough=bool(answer.present))
+    return told + " with a reporting device" * (answer.limit.device_share < 1)
+
+
+def _who(answer: Answer, here: str) -> str:
+    told, present = _amount(answer), answer.present
+    if present:
+        during = wording.period(hours_long(present.windows) * 60)
+        if present.is_visits:
+            return f"There were {told} {here} {during}"
+        if present.people < 0.5:
+            return f"The model puts almost nobody {here} {during}"
+        return f"{wording.sentence_case(told)} {'was' if '1 person' in told else 'were'} {here} {during}"
+    here = "on the ground that has data" if answer.tally.is_lower_bound else here
+    if answer.noun != "residents":
+        return f"The layer counts {told} {here}"
+    return f"{wording.sentence_case(told)} live{'s' * ('residents' not in told)} {here}"

@@ -6,15 +6,16 @@ from typing import NamedTuple
 
 from dashboard import wording
 from dashboard.assessment import AreaAssessment, Assessment
-from dashboard.assessment.narrower import Offer
-from dashboard.assessment.perimeters import Estimate, Tally
+from dashboard.assessment.finding import Answer
+from dashboard.assessment.perimeters import Tally
+from dashboard.assessment.presence import Present, RoadCut
 from dashboard.assessment.study import GroupShare
-from dashboard.assessment.variation import Realised, Trial, Varied
+from dashboard.assessment.variation import Trial, Varied
 from dashboard.case.choices import Case
-from dashboard.report import findings
-from dashboard.units import format_area, format_length
+from dashboard.places.buildings import KINDS
+from dashboard.report import explanations, findings
+from dashboard.units import format_acres, format_area, format_length
 from dashboard.warrants import Warrant, describe_window, to_rows, total_minutes
-from estimators.fences import Fence
 
 _CORNERS_LISTED = 24
 
@@ -25,118 +26,126 @@ class TextTable(NamedTuple):
     caption: str = ""
 
 
-def estimators(assessment: Assessment, area: AreaAssessment) -> TextTable:
-    """The proposal and the three estimators, side by side."""
-    case, proposal = assessment.case, area.proposal
-    rows = [
-        [
-            "Proposal",
-            "nothing",
-            findings.dimensions(case, proposal.fence, down=False),
-            *_tally_cells(case, proposal.tally),
-        ]
-    ]
-    for name, (title, knows) in reversed(findings.ESTIMATORS.items()):
-        measured = area.estimates[name].measured
-        if measured is None:
-            rows.append([title, knows, area.estimates[name].missing, "–", "–", "–", "–"])
+def estimators(area: AreaAssessment) -> TextTable:
+    """The proposal and the three estimators, on the layer in use."""
+    case, proposal = area.case, area.proposal
+    rows = [["Proposal", findings.dimensions(proposal.fence, case), *_tally_cells(case, proposal.tally)]]
+    for name, title in explanations.ESTIMATORS.items():
+        if measured := area.estimates[name].measured:
+            rows.append(
+                [title, findings.dimensions(measured.fence, case, down=True), *_tally_cells(case, measured.tally)]
+            )
         else:
-            rows.append([title, knows, findings.dimensions(case, measured.fence), *_tally_cells(case, measured.tally)])
-    return TextTable(["Perimeter", "Knows", "Radius and shape", *_tally_header(assessment)], rows)
+            rows.append([title, area.estimates[name].missing, "–", "–", "–", "–"])
+    return TextTable(["Perimeter", "Radius and shape", *_tally_header(case, area.layers.noun)], rows)
+
+
+def layer_counts(assessment: Assessment) -> TextTable:
+    """The layer's own count for each area, then all together, with the zones that a location error could reach."""
+    case = assessment.case
+    tallies = [(area.area.name, area.counted, area.error_zone) for area in assessment.areas]
+    if assessment.together:
+        tallies.append(("All together", assessment.together.tally, assessment.together_error_zone))
+    error = f" with {format_length(case.proposal.location_error_m, case.units)} of location error"
+    rows = [
+        [name + suffix, *_tally_cells(case, tally)]
+        for name, own, wider in tallies
+        for suffix, tally in (("", own), (error, wider))
+        if tally
+    ]
+    return TextTable(["Area", *_tally_header(case, assessment.areas[0].answer.noun)], rows)
 
 
 def areas(assessment: Assessment) -> TextTable:
-    """Each area of the proposal, then all together, with the zones that a location error could reach."""
-    case, rows = assessment.case, []
+    """Each area's finding, beside the narrower fence adopted for it."""
 
-    def add(name: str, tally: Tally | None, minutes: float, share: str = "–") -> None:
-        if tally:
-            rows.append([name, wording.duration(minutes), *_tally_cells(case, tally), share])
+    def cells(answer: Answer, minutes: float) -> list[str]:
+        held = f"{findings.figure(answer)} {findings.counted(answer).lower()}" if answer.range else "no data"
+        return [wording.duration(minutes), held, findings.span(answer), findings.FINDINGS[answer.finding]]
 
-    wider = f" with {format_length(case.proposal.location_error_m, case.units)} of location error"
-    for area in assessment.areas:
-        minutes = total_minutes(area.area.windows)
-        share = wording.percent(area.study.p_expansion, exact=True) if area.study else "no data"
-        if area.study and area.study.by_equal_area:
-            share += f" at {format_length(area.study.radius_m, case.units)}, the radius of equal area"
-        add(area.area.name, area.proposal.tally, minutes, share)
-        add(area.area.name + wider, area.error_zone, minutes)
-    minutes = total_minutes([window for area in case.areas for window in area.windows])
-    add("All together", assessment.together, minutes)
-    add("All together" + wider, assessment.together_error_zone, minutes)
-    return TextTable(["Area", "Duration", *_tally_header(assessment), "Selective expansion"], rows)
+    def adopted(area: AreaAssessment) -> str:
+        if not area.adopted:
+            return "none"
+        how = area.adopted.how
+        change = wording.fence_name(how.area.fence, area.case.units, down=True)
+        change = wording.duration(total_minutes(how.area.windows)) if how.remedy == "shorten" else change
+        return f"{change}: {findings.figure(area.adopted.assessed.answer)}"
+
+    rows = [
+        [f"{number}. {area.area.name}", *cells(area.answer, total_minutes(area.area.windows)), adopted(area)]
+        for number, area in enumerate(assessment.areas, 1)
+    ]
+    if assessment.together:
+        minutes = total_minutes([window for area in assessment.case.areas for window in area.windows])
+        rows.append(["All together", *cells(assessment.together, minutes), "–"])
+    return TextTable(["Area", "Duration", "Estimate", "Range", "Finding", "Narrower"], rows)
 
 
 def understood(case: Case) -> TextTable:
     """What was read from a warrant, to the last digit."""
     rows = []
     for area, read in zip(case.areas, to_rows(Warrant(case.areas)), strict=True):
-        shape, positions = findings.dimensions(case, area.fence, down=False), read["Coordinates"].split("; ")
-        if read["Radius"] and not shape.startswith(read["Radius"]):
-            shape += f" (radius {read['Radius']})"
+        shape, positions = findings.dimensions(area.fence, case, both=True), read["Coordinates"].split("; ")
         if len(positions) > _CORNERS_LISTED:
             positions[_CORNERS_LISTED:] = [f"and {len(positions) - _CORNERS_LISTED:,} more"]
+        positions += [f"from {area.address} (approximate)"] * bool(area.address)
         windows = "\n".join(describe_window(window) for window in area.windows) or "not stated"
-        rows.append([area.name, shape, "\n".join(positions), format_area(area.fence.area_m2), windows])
-    return TextTable(["Area", "Shape", "Centre or corners", "Size", "Time windows"], rows)
+        rows.append([area.name, shape, "\n".join(positions), format_area(area.fence.area_m2, case.units), windows])
+    return TextTable(["Area", "Shape", "Center or corners", "Size", "Time windows"], rows)
 
 
-def side_by_side(assessment: Assessment, area: AreaAssessment, offers: Sequence[Offer]) -> TextTable:
-    """The proposal and narrower fences, a column each."""
-    case = assessment.case
-
-    def column(fence: Fence, tally: Tally, kept: str) -> list[str]:
-        shape = findings.dimensions(case, fence, down=fence is not area.proposal.fence)
-        return [shape, wording.position(*fence.centre), *_tally_cells(case, tally), kept]
-
-    columns = [["Shape", "Centre", *_tally_header(assessment), "Share of the proposal's ground"]]
-    columns.append(column(area.proposal.fence, area.proposal.tally, "all"))
-    for offer in offers:
-        cells = column(offer.measured.fence, offer.measured.tally, wording.percent(offer.kept_share, exact=True))
-        columns.append([*cells[:3], _offer_count(case, offer), *cells[4:]])
-    titles = [f"Narrower: {findings.REMEDIES[offer.remedy].lower()}" for offer in offers]
-    return TextTable(["Measure", "Proposal", *titles], list(zip(*columns, strict=True)))
+def parts(area: AreaAssessment, present: Present) -> TextTable:
+    """Why they were there. Each head count has its own row."""
+    share = area.case.limit.device_share
+    named = [(findings.PARTS[key], people) for key, people in present.parts._asdict().items() if key != "added"]
+    named += [(f"Head count: {name}", people * share) for name, people in area.choices.added]
+    rows = [[name, wording.people(people, rough=True)] for name, people in named]
+    return TextTable(["Who", findings.counted(area.answer)], rows)
 
 
-def with_narrower(assessment: Assessment, chosen: Sequence[Offer | None]) -> TextTable:
-    """Each area beside the narrower fence chosen for it."""
-    case, rows = assessment.case, []
-    for area, offer in zip(assessment.areas, chosen, strict=True):
-        row = [
-            area.area.name,
-            _with_size(case, area.proposal.fence, down=False),
-            findings.count(case, area.proposal.tally),
-        ]
-        if offer:
-            row += [
-                _with_size(case, offer.measured.fence, down=True),
-                _offer_count(case, offer),
-            ]
-        else:
-            row += ["none needed" if area.proposal.tally.meets_limit else "none found", "–"]
-        rows.append(row)
-    return TextTable(["Area", "Proposal", _counted(assessment), "Narrower fence", _counted(assessment)], rows)
+def by_road(present: Present) -> dict[str, list[RoadCut]]:
+    """The cuts of each road, busiest road first."""
+    cuts: dict[str, list[RoadCut]] = {}
+    for cut in present.roads:
+        cuts.setdefault(cut.key, []).append(cut)
+    return dict(sorted(cuts.items(), key=lambda road: -sum(cut.people for cut in road[1])))
+
+
+def roads(present: Present) -> TextTable:
+    def row(cuts: list[RoadCut]) -> list[str]:
+        traffic = " and ".join(dict.fromkeys(f"{cut.aadt:,.0f}" for cut in cuts))
+        passing = wording.people(sum(cut.people for cut in cuts), rough=True)
+        return [cuts[0].key, traffic, "; ".join(dict.fromkeys(cut.source for cut in cuts)), passing]
+
+    rows = [row(cuts) for cuts in by_road(present).values()]
+    return TextTable(["Road that the fence cuts", "Vehicles a day", "Source", "People passing"], rows)
+
+
+def buildings(area: AreaAssessment) -> TextTable:
+    """Each kind inside the proposal, and inside the adopted fence."""
+    shown = {"Proposal": area} | ({"Narrower fence": area.adopted.assessed} if area.adopted else {})
+    counts = [(one.inside and one.inside.counts) or {} for one in shown.values()]
+    rows = [
+        [wording.sentence_case(kind.many), *(f"{inside.get(key, 0):,}" for inside in counts)]
+        for key, kind in KINDS.items()
+        if counts[0].get(key)
+    ]
+    return TextTable(["Buildings", *shown], rows)
 
 
 def choices(assessment: Assessment) -> TextTable:
     """The settings behind the figures."""
-    case = assessment.case
-    confidence = (
-        "expect k on average"
-        if case.limit.confidence is None
-        else f"{wording.chosen_percent(case.limit.confidence)} confidence"
-    )
+    case, limit = assessment.case, assessment.case.limit
+    confidence = f"{wording.chosen_percent(limit.confidence)} confidence" if limit.confidence else "k on average"
+    study = f"{explanations.study_name(case)}, weighted by {case.study.weighting}; seed {case.study.seed}"
     rows = [
-        ["Layer and count", f"{case.population.layer.name}, {assessment.dataset.realisation(case.population.count)}"],
+        ["Layer and count", f"{case.population.layer.name}, {assessment.areas[0].layers.count}"],
         *([f"Read with {name}", value] for name, value in case.population.layer.options),
-        [
-            "Privacy limit (k)",
-            f"{case.limit.k:,}; {confidence}; device share {wording.chosen_percent(case.limit.device_share)}",
-        ],
-        ["Adaptive perimeter", f"{case.sizing.estimator} estimator, {wording.shape_name(case.shape)}"],
-        ["Study area", f"{findings.study_name(case)}, weighted by {case.study.weighting}; seed {case.study.seed}"],
+        ["Privacy limit (k)", f"{limit.k:,}; {confidence}; device share {wording.chosen_percent(limit.device_share)}"],
+        ["Adaptive perimeter", f"{explanations.ESTIMATORS[case.sizing.estimator]}, {wording.shape_name(case.shape)}"],
+        ["Study area", study],
     ]
-    return TextTable(["Varied", "Value"], rows)
+    return TextTable(["Setting", "Value"], rows)
 
 
 def groups(shares: Sequence[GroupShare]) -> TextTable:
@@ -148,65 +157,51 @@ def groups(shares: Sequence[GroupShare]) -> TextTable:
     return TextTable(["Group", "Inside", "Share inside", "Share in the study area"], rows)
 
 
-def realisations(assessment: Assessment, realised: Sequence[Realised]) -> TextTable:
-    case = assessment.case
+def realisations(area: AreaAssessment) -> TextTable:
+    case = area.case
     rows = [
         [
             one.name,
             wording.people(one.expected, case.limit.k),
             format_length(one.radius_m, case.units, down=True) if math.isfinite(one.radius_m) else "none",
         ]
-        for one in realised
+        for one in area.realised
     ]
-    return TextTable(["Realisation", "Count in the proposal", "Radius that holds the limit"], rows)
+    return TextTable(["The layer's count", "In the proposal", f"Radius that holds {case.limit.k:,}"], rows)
 
 
-def trials(assessment: Assessment, tried: Sequence[Trial], choice: Varied) -> TextTable:
-    """How the result moves with one choice."""
-    case = assessment.case
+def trials(area: AreaAssessment, choice: Varied) -> TextTable:
+    """How the layer's count moves with one choice."""
+    case = area.case
 
-    def value(trial: Trial) -> str:
-        if trial.value is None:
-            return findings.study_name(case).capitalize()
-        return f"{trial.value:,.0f}" if choice == "k" else format_length(trial.value, case.units)
-
-    rows = [
-        [
-            value(trial) + (" (chosen)" if trial.is_in_use else ""),
-            findings.count(case, trial.proposal),
-            findings.chance(trial.proposal),
-            _radius(case, trial.adaptive),
+    def row(trial: Trial) -> list[str]:
+        value = explanations.study_name(case).capitalize()
+        if trial.value is not None:
+            value = f"{trial.value:,.0f}" if choice == "k" else format_length(trial.value, case.units)
+        adaptive = trial.adaptive.measured
+        return [
+            value + " (as above)" * trial.is_in_use,
+            findings.count(trial.proposal, case.limit.k),
+            findings.likely(trial.proposal, case.limit.k),
+            format_length(adaptive.fence.reach_m, case.units, down=True) if adaptive else "none",
             wording.percent(trial.p_expansion, exact=True),
         ]
-        for trial in tried
-        if trial.varied == choice
-    ]
+
     title = {"k": "Privacy limit (k)", "radius": "Radius", "smoothing": "Smoothing", "study": "Study area's radius"}
-    header = [title[choice], _counted(assessment), "Chance over the limit", "Adaptive radius", "Selective expansion"]
-    return TextTable(header, rows)
+    header = [title[choice], *_tally_header(case, area.layers.noun)[1:3], "Adaptive radius", "Selective expansion"]
+    return TextTable(header, [row(trial) for trial in area.trials if trial.varied == choice])
 
 
-def _with_size(case: Case, fence: Fence, *, down: bool) -> str:
-    return f"{wording.fence_name(fence, case.units, down=down)}\n{format_area(fence.area_m2)}"
-
-
-def _offer_count(case: Case, offer: Offer) -> str:
-    other = f" in the count “{offer.count}” instead" if offer.remedy == "realisation" else ""
-    return findings.count(case, offer.measured.tally) + other
-
-
-def _radius(case: Case, estimate: Estimate) -> str:
-    return format_length(estimate.measured.fence.reach_m, case.units, down=True) if estimate.measured else "none"
-
-
-def _counted(assessment: Assessment) -> str:
-    noun = assessment.noun[:1].upper() + assessment.noun[1:]
-    return f"{noun} with a device" if assessment.case.limit.device_share < 1 else noun
-
-
-def _tally_header(assessment: Assessment) -> list[str]:
-    return ["Size", _counted(assessment), "Likely range (95%)", f"Chance of more than {assessment.case.limit.k:,}"]
+def _tally_header(case: Case, noun: str) -> list[str]:
+    counted = wording.sentence_case(noun) + " with a device" * (case.limit.device_share < 1)
+    return ["Size", counted, "Likely range", "Hard bounds" + " on all" * (case.limit.device_share < 1)]
 
 
 def _tally_cells(case: Case, tally: Tally) -> list[str]:
-    return [format_area(tally.area_m2), findings.count(case, tally), findings.likely(tally), findings.chance(tally)]
+    k = case.limit.k
+    return [
+        format_acres(tally.area_m2),
+        findings.count(tally, k),
+        findings.likely(tally, k),
+        findings.hard_bounds(tally),
+    ]

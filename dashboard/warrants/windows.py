@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Iterable
-from datetime import date, datetime, timedelta
+from contextlib import suppress
+from datetime import date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
 from dashboard.notices import Notice
 from dashboard.warrants.model import Area, TimeWindow
+from estimators import InputError
 from estimators.fences import Position
 
 MONTHS = (
@@ -61,6 +63,22 @@ def describe_window(window: TimeWindow) -> str:
 
 def describe_windows(windows: Iterable[TimeWindow]) -> str:
     return "; ".join(map(describe_window, windows))
+
+
+def parse_moment(text: str) -> time:
+    """
+    >>> parse_moment("4:50 p.m."), parse_moment("16:50"), parse_moment("12 am")
+    (datetime.time(16, 50), datetime.time(16, 50), datetime.time(0, 0))
+    """
+    for form in ("%H:%M", "%H:%M:%S", "%I:%M%p", "%I:%M:%S%p", "%I%p"):
+        with suppress(ValueError):
+            return datetime.strptime(re.sub(r"[\s.]", "", text[:40]), form).time()
+    raise InputError(f"The moment must be a time, such as 4:50 p.m. or 16:50, not {text[:40]!r}.")
+
+
+def holds_moment(window: TimeWindow, moment: time) -> bool:
+    first = datetime.combine(window.start.date(), moment)
+    return first + timedelta(days=first < window.start) <= window.end
 
 
 def utc_offset(zone: str, clock: datetime) -> timedelta:

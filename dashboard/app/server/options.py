@@ -29,11 +29,12 @@ class Options:
     def opening_example(self) -> "Assessment":
         from dashboard.assessment import Assessment
         from dashboard.case import Case
-        from dashboard.case.data import CaseData
+        from dashboard.case.data import CaseData, following_the_hour
         from dashboard.population.bundled import new_york
 
         data = self.data or CaseData.of(new_york())
-        return Assessment(Case.on(data.dataset.identity, *data.dataset.start).changed(count=self.count), data)
+        count = self.count or following_the_hour(data.dataset)
+        return Assessment(Case.on(data.dataset.identity, *data.dataset.start).changed(count=count), data)
 
 
 current = Options()

@@ -4,6 +4,8 @@
 
 window.audit = (function () {
   const STREET_TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png";
+  const STREET_CREDIT =
+    '© <a href="https://www.openstreetmap.org/copyright" target="_blank" rel="noreferrer">OpenStreetMap</a> contributors';
   const TILE = 256;
   let map, base, streets, overlay, legend, scale, shown = {}, labelRequest = 0;
   let shapes, labels;
@@ -98,9 +100,9 @@ window.audit = (function () {
       }));
     }
     for (const mark of drawing.marks) {
-      const [at] = nearView([mark.at]);
-      const style = { radius: 4, color: "white", weight: 1.5, fillColor: "#1a1f27", fillOpacity: 1 };
-      shapes.addLayer(L.circleMarker(at, { ...style, interactive: false }));
+      const [at] = nearView([mark.at]), symbol = element("span", `symbol symbol-${mark.symbol}`, null, mark.symbol);
+      symbol.style.color = mark.colour;
+      shapes.addLayer(textMarker(at, symbol, "markerPane"));
       if (mark.text) shapes.addLayer(textMarker(at, element("span", "mark", null, mark.text), "markerPane"));
     }
   }
@@ -111,7 +113,7 @@ window.audit = (function () {
     for (const key of drawing.keys) {
       const row = element("div", "key", keys), sample = element("i", key.line ? "line" : "patch", row);
       if (key.line) sample.style.borderTop = `3px ${key.line} ${key.colour}`;
-      else if (key.dot) sample.className = "dot";
+      else if (key.symbol) Object.assign(sample, { className: "symbol", textContent: key.symbol }).style.color = key.colour;
       else if (key.hatch) sample.style.background = `repeating-linear-gradient(135deg, ${key.colour} 0 3px, ${key.hatch} 3px 4px)`;
       else sample.style.background = key.colour;
       element("span", "", row, key.text);
@@ -171,7 +173,7 @@ window.audit = (function () {
     map.createPane("names").style.zIndex = 350;
     base = new BaseLayer({ maxZoom: 21, zIndex: 2, updateWhenZooming: false, keepBuffer: 4 });
     streets = L.tileLayer(STREET_TILES, {
-      maxNativeZoom: 19, maxZoom: 21, zIndex: 1, referrerPolicy: "origin", attribution: "© OpenStreetMap contributors",
+      maxNativeZoom: 19, maxZoom: 21, zIndex: 1, referrerPolicy: "origin", attribution: STREET_CREDIT,
     });
     shapes = L.layerGroup().addTo(map);
     labels = L.layerGroup().addTo(map);

@@ -19,7 +19,8 @@ Pixels = NDArray[np.uint8]
 
 EMPTY = "#fbfaf6"
 UNKNOWN, UNKNOWN_HATCH = "#dfe5ec", "#b9c3cf"
-WITHIN, OVER, OVER_HATCH = "#9ccbeb", "#f6d3b8", "#d98a4e"
+FEWER, OVER, OVER_HATCH = "#d5d8dc", "#f6d3b8", "#d98a4e"
+"""Fewer than k of one count is not "within the limit", so it gets no color of approval."""
 
 
 @dataclass(frozen=True)
@@ -77,10 +78,10 @@ def radius_image(ground: StudyArea, radii_m: Floats, view: Viewport, ramp: Ramp)
     return np.where((site >= 0)[..., None], ramp.paint(radii_m)[site], np.uint8(0))
 
 
-def within_image(ground: StudyArea, within: Flags, view: Viewport) -> Pixels:
+def over_image(ground: StudyArea, is_over: Flags, view: Viewport) -> Pixels:
     site = _site_under_pixels(ground, view)
     over = np.where(_stripes(view, 4)[..., None], _rgba(OVER_HATCH), _rgba(OVER))
-    return np.where((site >= 0)[..., None], np.where(within[site][..., None], _rgba(WITHIN), over), np.uint8(0))
+    return np.where((site >= 0)[..., None], np.where(is_over[site][..., None], over, _rgba(FEWER)), np.uint8(0))
 
 
 def as_data_url(pixels: Pixels) -> str:

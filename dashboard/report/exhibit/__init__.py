@@ -1,4 +1,4 @@
-"""The exhibit: an assessment as a tagged PDF. The same case gives the same bytes."""
+"""The exhibit: an assessment as a tagged PDF. The same case on the same libraries gives the same bytes."""
 
 import base64
 import json

@@ -29,7 +29,7 @@
   description: "The case from which this exhibit was made",
 )
 
-#for item in json(bytes(sys.inputs.blocks)) {
+#let shown(item) = {
   if item.kind == "caption" {
     block(width: 100%, stroke: (bottom: 0.5pt), inset: (bottom: 7pt), align(center, par(item.text)))
   } else if item.kind == "title" {
@@ -44,17 +44,20 @@
     block(sticky: true, par(item.text))
   } else if item.kind == "note" {
     par(text(size: 9.5pt, item.text))
+  } else if item.kind == "facts" {
+    set text(size: 10.5pt)
+    terms(tight: true, spacing: 0.6em, separator: [ ], hanging-indent: 1em, ..item.rows.map(((name, value)) => terms.item(name + ":", value)))
   } else if item.kind == "quote" {
-    block(stroke: (left: 1.5pt + luma(120)), inset: (left: 8pt, y: 2pt), breakable: item.text.len() > 900, par(text(size: 10pt, item.text)))
+    block(stroke: (left: 1.5pt + luma(120)), inset: (left: 8pt, y: 2pt), breakable: item.text.len() > 900, par(text(size: 9.5pt, item.text)))
   } else if item.kind == "command" {
     raw(item.text, block: true)
   } else if item.kind == "list" {
     text(size: 10pt, list(..item.items))
   } else if item.kind == "figure" {
     figure(image(bytes(item.svg), format: "svg", width: 100%, alt: item.text))
-  } else if item.kind == "map" {
-    // The map takes whatever height the text leaves, so a finding always fits its page.
-    block(height: 1fr, figure(image(bytes(item.svg), format: "svg", width: 100%, height: 100%, fit: "contain", alt: item.text)))
+  } else if item.kind == "signature" {
+    let blank(width) = box(width: width, height: 1em, stroke: (bottom: 0.5pt))
+    block(above: 1.5em, par(text(size: 10pt)[Prepared by #blank(3fr) Date #blank(1.5fr) Signature #blank(3fr)]))
   } else if item.kind == "table" {
     let others = item.header.len() - 1
     block(breakable: item.rows.len() > 8, table(
@@ -64,5 +67,16 @@
     ))
   } else if item.kind == "page" {
     pagebreak(weak: true)
+  } else if item.kind == "sheet" {
+    // The map takes the height that the text leaves, so a finding fits its page. Below a legible size, the text spills.
+    let (above, below) = (item.above.map(shown).join(), item.below.map(shown).join())
+    context {
+      let left = 9.3in - measure(block(width: 6.5in, above + below)).height - 0.35in
+      above
+      figure(image(bytes(item.svg), format: "svg", width: 100%, height: calc.max(left, 2.4in), fit: "contain", alt: item.text))
+      below
+    }
   }
 }
+
+#json(bytes(sys.inputs.blocks)).map(shown).join()

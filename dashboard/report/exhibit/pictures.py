@@ -3,7 +3,7 @@
 import io
 import math
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
 import numpy as np
@@ -17,6 +17,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from dashboard import wording
+from dashboard.assessment.presence import Present
 from dashboard.figures import style
 from dashboard.figures.basemap.features import DOT_COLOUR, STROKES, features
 from dashboard.figures.basemap.labels import labels
@@ -31,7 +33,8 @@ from estimators import Layer
 
 _WIDTH_IN = 6.5
 _PIXELS_PER_INCH = 110
-_LEGEND_IN = 0.55
+_LEGEND_IN = 0.7
+_MARKERS = {"●": ("o", 4), "★": ("*", 11), "■": ("s", 5), "◆": ("D", 6)}
 _HALO = [patheffects.withStroke(linewidth=2.2, foreground="white")]
 _SETTINGS = {"svg.hashsalt": "exhibit", "font.size": 8, "text.parse_math": False, "hatch.linewidth": 0.5}
 # Matplotlib's settings are global, and each visitor has a thread.
@@ -48,12 +51,13 @@ def map_svg(drawing: Drawing, place: Place, layer: Layer, units: Units, glyphs: 
         for outline in drawing.outlines:
             dashes = (0, [int(length) / outline.width for length in outline.dashes.split()]) if outline.dashes else "-"
             for ring in outline.rings:
-                x, y = view.to_pixels(*np.array([*ring, ring[0]]).T)
+                x, y = view.to_pixels(*np.array([*ring, *ring[: outline.closed]]).T)
                 axes.plot(x, y, color="white", linewidth=0.7 * outline.width + 1.6)
                 axes.plot(x, y, color=outline.colour, linewidth=0.7 * outline.width, linestyle=dashes)
         for mark in drawing.marks:
             x, y = view.to_pixels(*mark.at)
-            axes.plot(x, y, "o", color=style.INK, markeredgecolor="white", markersize=5)
+            marker, points = _MARKERS[mark.symbol]
+            axes.plot(x, y, marker, color=mark.colour, markeredgecolor="white", markeredgewidth=0.6, markersize=points)
             axes.text(
                 float(x) + 6, float(y) - 6, glyphs.printable(mark.text), weight="bold", path_effects=_HALO, clip_on=True
             )
@@ -63,14 +67,14 @@ def map_svg(drawing: Drawing, place: Place, layer: Layer, units: Units, glyphs: 
         return _as_svg(figure)
 
 
-def scatter_svg(plot: ScatterPlot) -> str:
+def scatter_svg(plot: ScatterPlot, glyphs: Glyphs) -> str:
     with _figure(3.5) as figure:
         axes = figure.add_axes((0.135, 0.12, 0.855, 0.75), xscale="log", yscale="log")
-        axes.fill_between(plot.limit_line[:, 0], plot.limit_line[:, 1], plot.y_range[0], color="#dcebf5", linewidth=0)
+        axes.fill_between(plot.limit_line[:, 0], plot.limit_line[:, 1], plot.y_range[1], color="#fcf1e8", linewidth=0)
         axes.axvspan(plot.chatrie[0], plot.chatrie[2], color=style.CHATRIE, alpha=0.18, linewidth=0)
         axes.axhline(plot.floor, color=style.MUTED, linewidth=0.5, linestyle=":")
-        axes.plot(*plot.over.T, "o", color=style.OVER, markersize=2, markeredgewidth=0, label="Over the limit")
-        axes.plot(*plot.within.T, "s", color=style.WITHIN, markersize=3, fillstyle="none", label="Within the limit")
+        axes.plot(*plot.over.T, "o", color=style.OVER, markersize=2, markeredgewidth=0, label=plot.over_label)
+        axes.plot(*plot.fewer.T, "s", color=style.MUTED, markersize=3, fillstyle="none", label=plot.fewer_label)
         axes.plot(*plot.limit_line.T, color=style.INK, linewidth=1.3, label=plot.limit_label)
         axes.axvline(plot.chatrie[1], color=style.CHATRIE, linestyle="-.", linewidth=1.3, label=plot.chatrie_label)
         for point, marker, colour, name in (
@@ -84,8 +88,26 @@ def scatter_svg(plot: ScatterPlot) -> str:
         axes.set_xticks(list(plot.x_ticks), list(plot.x_ticks.values()))
         axes.set_yticks(list(plot.y_ticks), list(plot.y_ticks.values()))
         axes.minorticks_off()
-        axes.set(xlim=plot.x_range, ylim=plot.y_range, xlabel=plot.x_title, ylabel=plot.y_title)
+        axes.set(xlim=plot.x_range, ylim=plot.y_range, xlabel=plot.x_title, ylabel=glyphs.printable(plot.y_title))
         figure.legend(loc="upper center", ncols=3, frameon=False)
+        return _as_svg(figure)
+
+
+def hours_svg(present: Present, names: Mapping[str, str]) -> str:
+    with _figure(2.3) as figure:
+        axes, below = figure.add_axes((0.1, 0.11, 0.86, 0.76)), np.zeros(24)
+        for key, people in zip(present.parts._fields, np.array(present.by_hour).T, strict=True):
+            if people.any():
+                axes.bar(
+                    np.arange(24) + 0.5, people, 0.9, below, color=style.PARTS[key], edgecolor="white", label=names[key]
+                )
+                below = below + people
+        for rank, hours in enumerate(present.marked):
+            axes.axvspan(*hours, fill=False, linestyle="--", linewidth=1.2, label="" if rank else "The window")
+        axes.set_xticks(range(0, 25, 3), [wording.hour(tick) for tick in range(0, 25, 3)])
+        axes.set(xlim=(0, 24), ylabel="People in that hour")
+        axes.yaxis.set_major_formatter("{x:,g}")
+        figure.legend(loc="upper center", ncols=6, frameon=False, columnspacing=1, handlelength=1.2)
         return _as_svg(figure)
 
 
@@ -127,7 +149,7 @@ def _draw_scale_and_north(axes: Axes, view: Viewport, units: Units) -> None:
 
 
 def _draw_legend(figure: Figure, drawing: Drawing, glyphs: Glyphs, share: float) -> None:
-    handles = [_legend_sample(key) for key in drawing.keys]
+    handles = [_legend_sample(key, glyphs.printable(key.text)) for key in drawing.keys]
     figure.legend(
         handles=handles,
         loc="upper left",
@@ -148,10 +170,11 @@ def _draw_legend(figure: Figure, drawing: Drawing, glyphs: Glyphs, share: float)
         axes.set_title(glyphs.printable(drawing.ramp["title"]), size=7.5, pad=3)
 
 
-def _legend_sample(key: Key) -> Artist:
+def _legend_sample(key: Key, text: str) -> Artist:
     if key.line:
-        return Line2D([], [], color=key.colour, linestyle=key.line, linewidth=2, label=key.text)
-    if key.dot:
-        return Line2D([], [], color=key.colour, linestyle="", marker="o", markersize=2.5, label=key.text)
+        return Line2D([], [], color=key.colour, linestyle=key.line, linewidth=2, label=text)
+    if key.symbol:
+        marker, size = _MARKERS[key.symbol]
+        return Line2D([], [], color=key.colour, linestyle="", marker=marker, markersize=0.7 * size, label=text)
     hatch = "////" if key.hatch else None
-    return Patch(facecolor=key.colour, edgecolor=style.MUTED, hatch=hatch, linewidth=0.4, label=key.text)
+    return Patch(facecolor=key.colour, edgecolor=style.MUTED, hatch=hatch, linewidth=0.4, label=text)

@@ -1,0 +1,138 @@
+"""The pages that stand alone: page one, and one for each of several areas. Each has its text around a map."""
+
+import math
+from collections.abc import Iterator
+
+from dashboard import wording
+from dashboard.assessment import AreaAssessment, Assessment
+from dashboard.figures.drawing import Drawing, narrowed_drawing, overview_drawing
+from dashboard.report import assumptions, findings, tables
+from dashboard.report.exhibit.blocks import Block, facts, table, text
+from dashboard.report.exhibit.glyphs import Glyphs
+from dashboard.report.exhibit.pictures import map_svg
+from dashboard.units import format_acres
+from dashboard.warrants.model import Warrant
+from dashboard.warrants.windows import describe_windows
+
+_WARNINGS = 2
+_AREAS_LISTED = 5
+_CAPTION_LINES = 6
+_QUOTED_CHARACTERS = 480
+_MAP_TEXT = "Map of the proposal, dashed, and any narrower fence, solid, over the streets and the population density."
+
+
+def page_one(assessment: Assessment, glyphs: Glyphs) -> Block:
+    case, area = assessment.case, assessment.areas[assessment.fullest]
+    lines = [line.strip() for line in case.display.caption.splitlines() if line.strip()]
+    caption = "\n".join([*lines[: _CAPTION_LINES - 1], " ".join(lines[_CAPTION_LINES - 1 :])]).strip()
+    top = [text("caption", caption), {"kind": "title"}]
+    quote = text("quote", f"The warrant: “{excerpt(case.warrant)}”" if case.warrant and case.warrant.passage else "")
+    bottom = [*_cautions(assessment, area), {"kind": "signature"}]
+    if not assessment.together:
+        above, below = [*top, _facts(area), quote, *_finding(area)], [*_ground(area), *bottom]
+        return _sheet(narrowed_drawing(assessment, 0), area, above, below, glyphs)
+
+    places = list(dict.fromkeys(filter(None, (findings.place(one) for one in assessment.areas))))
+    hours = list(dict.fromkeys(filter(None, (describe_windows(one.windows) for one in case.areas))))
+    about = facts(("Place", _first_of(places, "places")), ("Date and hours", _first_of(hours, "times") or "not stated"))
+    summary, answer = tables.areas(assessment), assessment.together
+    more = f"The first {_AREAS_LISTED} areas are listed. " * (len(case.areas) > _AREAS_LISTED)
+    stated = findings.STATEMENT if any(one.all_counted for one in case.area_choices) and answer.all_counted else ""
+    above = [*top, about, quote, text("answer", findings.headline(assessment))]
+    above.append(text("text", findings.joined(findings.range_and_parts(answer), "Overlaps are counted once.", stated)))
+    below = [
+        table(summary._replace(rows=summary.rows[: min(_AREAS_LISTED, len(case.areas))])),
+        text("note", f"{more}Each area has a page of its own, with its map, what is inside and its narrower fence."),
+    ]
+    return _sheet(overview_drawing(assessment), area, above, below + bottom, glyphs)
+
+
+def area_sheet(assessment: Assessment, index: int, glyphs: Glyphs) -> Block:
+    area = assessment.areas[index]
+    above = [text("heading", f"{index + 1}. {area.area.name}"), _facts(area), *_finding(area)]
+    return _sheet(narrowed_drawing(assessment, index), area, above, list(_ground(area)), glyphs)
+
+
+def excerpt(warrant: Warrant) -> str:
+    """The operative words, cut down to those around what was used if they are long.
+
+    >>> excerpt(Warrant((), passage="Story. " * 99 + "Within 150 m.", used=((700, 705),)))[-27:]
+    'Story. Story. Within 150 m.'
+    """
+    passage = warrant.passage
+    is_long = len(" ".join(passage.split())) > _QUOTED_CHARACTERS
+    start = max(min((start for start, _ in warrant.used), default=0) - 90, 0) if is_long else 0
+    words = passage[start:].split()[bool(start) :]
+    kept = " ".join(words)
+    if len(kept) > _QUOTED_CHARACTERS:
+        kept = kept[:_QUOTED_CHARACTERS].rpartition(" ")[0] + " …"
+    return "… " * bool(start) + kept
+
+
+def _facts(area: AreaAssessment) -> Block:
+    fence = area.area.fence
+    size = f"{findings.dimensions(fence, area.case, both=True)}; {format_acres(fence.area_m2)}"
+    return facts(
+        ("Place", wording.sentence_case(findings.place(area))),
+        ("Fence", f"{wording.sentence_case(size)}; center at {wording.position(*fence.centre)}"),
+        (
+            "Date and hours",
+            _first_of([describe_windows([one]) for one in area.area.windows], "windows") or "not stated",
+        ),
+    )
+
+
+def _finding(area: AreaAssessment) -> Iterator[Block]:
+    answer = area.answer
+    yield text("answer", findings.finding(answer))
+    said = (
+        findings.range_and_parts(answer),
+        findings.beside(area),
+        findings.STATEMENT if answer.all_counted else findings.what_would_settle(area),
+    )
+    yield text("text", findings.joined(*said))
+
+
+def _ground(area: AreaAssessment) -> Iterator[Block]:
+    inside = area.inside.sentence if area.inside else ""
+    if area.inside and area.inside.coverage != "no_inventory":
+        inside += " The source is modeled, and names no building."
+    yield facts(("Inside", inside), ("Adopted" if area.choices.adopted else "Narrowing", findings.narrower(area)))
+
+
+def _cautions(assessment: Assessment, area: AreaAssessment) -> Iterator[Block]:
+    answer = assessment.together or area.answer
+    said = (
+        findings.missing(answer.present) if answer.present else "",
+        assumptions.what_is_counted(answer),
+        findings.settings_in_force(assessment.case),
+        assumptions.LIMIT_IS_A_CHOICE,
+    )
+    yield text("note", findings.joined(*said))
+    notices = sorted((*assessment.notices, *assessment.dataset.notices), key=lambda notice: not notice.is_grave)
+    shown, rest = notices[:_WARNINGS], len(notices) - _WARNINGS
+    more = f"{rest} more {'is' if rest == 1 else 'are'} listed at the end." if rest > 0 else ""
+    yield text("note", findings.joined(*(f"Warning: {notice.message}" for notice in shown), more))
+
+
+def _first_of(told: list[str], noun: str) -> str:
+    return "; ".join(told[:2]) + f"; and {len(told) - 2} other {noun}" * (len(told) > 2)
+
+
+def _sheet(drawing: Drawing, area: AreaAssessment, above: list[Block], below: list[Block], glyphs: Glyphs) -> Block:
+    # The template gives the map the height that the text leaves. This guess only lets it be drawn in about that shape.
+    height_in = max(8.3 - sum(map(_guessed_height_in, (*above, *below))), 1.9)
+    svg = map_svg(drawing, area.data.place, area.layer, area.case.units, glyphs, height_in)
+    return {"kind": "sheet", "above": above, "svg": svg, "text": _MAP_TEXT, "below": below}
+
+
+def _guessed_height_in(block: Block) -> float:
+    if not block:
+        return 0.0
+    if block["kind"] == "table":
+        return 0.35 + 0.37 * len(block["rows"])
+    lines = block["text"].splitlines() if "text" in block else [": ".join(row) for row in block.get("rows", [["", ""]])]
+    per_line, inches = {"answer": (78, 0.22), "note": (118, 0.155), "quote": (116, 0.155)}.get(
+        block["kind"], (102, 0.18)
+    )
+    return 0.08 + inches * sum(math.ceil(len(line) / per_line) for line in lines)

@@ -88,9 +88,9 @@ def geocode(addresses: Sequence[str], place: Place, progress: Progress = no_prog
 
 def _streets_with_numbers(search: Search, rest: str) -> list[tuple[Cut, list[Candidate]]]:
     """Leaves out the streets that could neither be a sure match nor cast doubt on one."""
-    named = [(cut, search.streets_of(cut)) for cut in typed.cuts(rest)]
+    named = [(cut, search.streets_of(cut)) for cut in typed.cuts(rest, search.locality)]
     if not any(candidates for _, candidates in named):
-        tagged = typed.tagged_cut(f"1 {rest}")
+        tagged = typed.tagged_cut(f"1 {rest}", search.locality)
         cut = tagged._replace(street=typed.without_number(tagged.street)[1])
         named = [(cut, search.streets_of(cut))]
     return [

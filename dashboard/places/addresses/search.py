@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -41,7 +42,7 @@ from dashboard.places.addresses.streets import (
     meters_per_degree,
     weight,
 )
-from dashboard.places.addresses.towns import NEW_YORK_CITY, Locality, postal_name
+from dashboard.places.addresses.towns import NEW_YORK_CITY, Locality, postal_name, read_locality
 from dashboard.places.addresses.typed import Cut
 from dashboard.places.atlas import County
 from dashboard.places.place import Part, Place
@@ -123,6 +124,7 @@ class Search:
     def __init__(self, place: Place) -> None:
         self.place = place
         self.addresses, self.lines = place.parts.get("addresses"), lines_part(place)
+        self.locality = cache(read_locality)
         self._numbers: dict[Street, Numbers] = {}
         self._outlines: dict[County, Any] = {}
 

@@ -2,6 +2,7 @@
 
 import math
 import re
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -62,7 +63,7 @@ class Streets:
         for listed in self.all:
             if listed.street.core:
                 self._by_core.setdefault(listed.street.core, []).append(listed)
-        self._cores = list(self._by_core)
+        self._cores = sorted(self._by_core)
 
     def named(self, readings: Sequence[Street], *, near: bool = False) -> list[Candidate]:
         """The streets with this name, whatever their type or direction. Failing that, if `near`, similar ones."""
@@ -83,7 +84,7 @@ class Streets:
         """The longer names, of the same type, that "Mass Ave" or "Conn Ave" may stand for."""
         if len(typed.core) < _SHORTEST_ABBREVIATION or not (typed.core.isalpha() and typed.type):
             return []
-        starting = (core for core in self._cores if core.startswith(typed.core))
+        starting = self._cores[bisect_left(self._cores, typed.core) : bisect_left(self._cores, typed.core + "~")]
         cores = [core for core in starting if any(each.street.type == typed.type for each in self._by_core[core])]
         return [] if typed.core in cores else cores[:_MOST_SPELLINGS]
 

@@ -5,7 +5,7 @@ the county's own street names decide among them.
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from dashboard.places.addresses.names import (
@@ -41,6 +41,8 @@ _NAME_FIRST = re.compile(rf"([^\d,]+), (?={HOUSE_NUMBER} )", re.I)
 _BETWEEN_STREETS = re.compile(r"(?<!hundred) (?:and|at|with|x) | ?(?:[&@+]|(?<!\b1)/|/(?![24]\b)) ?", re.I)
 _TOWN_TAGS = {"PlaceName", "StateName", "ZipCode", "CountryName"}
 _STREET_TAGS = ("AddressNumber", "StreetName", "IntersectionSeparator")
+
+ReadLocality = Callable[[str, str], Locality]
 
 
 class Cut(NamedTuple):
@@ -78,23 +80,23 @@ def without_name(line: str) -> tuple[str, str]:
     return (match[1], line[match.end() :]) if match else ("", line)
 
 
-def cuts(line: str) -> Iterator[Cut]:
+def cuts(line: str, read: ReadLocality = read_locality) -> Iterator[Cut]:
     """The street up to the first comma, then each shorter one that leaves a known town or state."""
     rest, zip_code = without_zip(line)
     head, _, tail = rest.partition(",")
-    whole = read_locality(tail, zip_code)
+    whole = read(tail, zip_code)
     yield Cut(head, whole)
     words = head.split()
     for end in range(len(words) - 1, 0, -1):
         after = " ".join(words[end:])
         # "Ct" and "NE" are also states, and "Street" is a town.
         if not all(map(_ends_street, words_of(after))):
-            locality = read_locality(f"{after},{tail}", zip_code)
+            locality = read(f"{after},{tail}", zip_code)
             if not locality.unknown:
                 yield Cut(" ".join(words[:end]), locality)
 
 
-def tagged_cut(line: str) -> Cut:
+def tagged_cut(line: str, read: ReadLocality = read_locality) -> Cut:
     """The cut that usaddress makes. It copes with unlisted towns and stray words, but often errs on short texts."""
     import usaddress
 
@@ -107,7 +109,7 @@ def tagged_cut(line: str) -> Cut:
             town.append(word)
         elif not tag.startswith(("Occupancy", "Subaddress")):
             stray.append(word)
-    return Cut(" ".join(street), read_locality(" ".join(town), zip_code), left_out(" ".join(stray)))
+    return Cut(" ".join(street), read(" ".join(town), zip_code), left_out(" ".join(stray)))
 
 
 def left_out(words: str) -> tuple[Doubt, ...]:

@@ -24,6 +24,8 @@ SCENE_MARGIN_KEPT = 0.25
 """Where the scene is near the proposal's edge, it is enough to keep this share of its distance from that edge."""
 LEAST_SAVING = 0.01
 """A fence is narrower only if it gives up this share of the proposal's ground."""
+FULLY_COVERED = 0.999
+"""An offer lies on ground that the layer covers, but for the slivers between its units."""
 SMALLEST_M = 0.5
 
 # How far rounding to so many decimals of a degree can move a position.

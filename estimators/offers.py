@@ -13,15 +13,20 @@ from estimators.errors import InputError
 from estimators.fences import Fence, Position, ShapedFence, measure_fence
 from estimators.frames import as_sites, plane_area_per_m2
 from estimators.layers import Layer
-from estimators.nesting import LEAST_SAVING, SCENE_MARGIN, SMALLEST_M, NestedFences, Room, largest_passing
+from estimators.nesting import (
+    FULLY_COVERED,
+    LEAST_SAVING,
+    SCENE_MARGIN,
+    SMALLEST_M,
+    NestedFences,
+    Room,
+    largest_passing,
+)
 from estimators.risk import PrivacyLimit
 from estimators.shapes import CIRCLE, MAX_RADIUS_M, RegularPolygon, Sector, Shape
 from estimators.spread import confident_radius, count_spread
 
 Remedy = Literal["shrink", "move", "reshape"]
-
-FULLY_COVERED = 0.999
-"""An offer lies on ground that the layer covers, but for the slivers between its units."""
 
 _SECTOR_ANGLES = range(30, 360, 30)
 _POLYGON_SIDES = (3, 4, 5, 6, 8)

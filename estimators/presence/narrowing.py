@@ -15,8 +15,8 @@ from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from estimators.fences import Fence, Position, ShapedFence
-from estimators.nesting import NestedFences, Room
+from estimators.fences import Fence, Position, measure_fence
+from estimators.nesting import FULLY_COVERED, NestedFences, Room
 from estimators.presence.hours import Rates, Window, instant, rates_during
 from estimators.presence.off_roads import off_the_roads
 from estimators.presence.survey import Estimate, Survey
@@ -73,6 +73,8 @@ class Narrower:
         self._nested = NestedFences(fence, scene, step_m)
         self._room: Room = self._nested.room
         self._least = math.ceil(SMALLEST_M / step_m - 1e-9)
+        layer = survey.known.residents or survey.known.jobs
+        self._patchy = layer if layer and 0 < measure_fence(layer, fence)[1] < FULLY_COVERED else None
         self._shrunk = self._shrink(self._nested)
 
     def shrink(self) -> tuple[Fence | None, Jump | None]:
@@ -103,10 +105,10 @@ class Narrower:
         fence = off_the_roads(self._room, streets) if streets and cut else None
         if fence is None or len(self._survey.cuts(fence)) >= len(cut):
             return None
-        if self._passes(fence):
+        if self._if_covered(fence) and self._passes(fence):
             return fence
         shrunk = self._shrink(NestedFences(fence, self._room.scene, self._room.step_m))
-        return shrunk.best if shrunk and shrunk.meets else fence
+        return shrunk.best if shrunk and shrunk.meets else self._if_covered(fence)
 
     def shorten(self, windows: Sequence[Window], moments: Sequence[datetime]) -> list[Window] | None:
         """Each window cut to the same whole number of minutes round its own moment. One shorter than that stays."""
@@ -119,7 +121,11 @@ class Narrower:
         return sized and sized.best
 
     def _shrink(self, nested: NestedFences) -> Sized[Fence] | None:
-        return scan(range(self._least, nested.steps.stop), nested.at, self._passes)
+        return scan(range(self._least, nested.steps.stop), lambda step: self._if_covered(nested.at(step)), self._passes)
+
+    def _if_covered(self, fence: Fence | None) -> Fence | None:
+        """Ground with no data only seems empty, so no offer may gain by it."""
+        return None if fence and self._patchy and measure_fence(self._patchy, fence)[1] < FULLY_COVERED else fence
 
     def _best_of(self, families: Iterable[tuple[Shape, complex]]) -> Fence | None:
         """Each family is a shape and its center's offset from the scene, in radii. The most ground wins."""
@@ -127,10 +133,10 @@ class Narrower:
         steps = room.steps_to(room.proposal.reach_m)
         for shape, offset in families:
 
-            def at(step: int, shape: Shape = shape, offset: complex = offset) -> ShapedFence | None:
+            def at(step: int, shape: Shape = shape, offset: complex = offset) -> Fence | None:
                 shift = offset * step * room.step_m
                 fence = room.shaped(shape, room.scene_xy + np.array([shift.real, shift.imag]), step)
-                return fence if room.admits(fence) else None
+                return self._if_covered(fence) if room.admits(fence) else None
 
             least_m2 = _WORTH_TRYING * best.area_m2 if best else CIRCLE.area(SMALLEST_M)
             first = math.ceil(shape.radius_for(least_m2) / room.step_m - 1e-9)

@@ -122,7 +122,7 @@ class Survey:
         added: float = 0.0,
         aadt: Mapping[str, float] | None = None,
     ) -> None:
-        self._known, self._share = known, check_device_share(device_share)
+        self.known, self._share = known, check_device_share(device_share)
         self._added = require_number(added, "A head count", 0, 1e9)
         edits = {
             key: require_number(figure, "A road's daily traffic", 0, MAX_AADT) for key, figure in (aadt or {}).items()
@@ -157,8 +157,8 @@ class Survey:
             parts=total.parts,
             low=total.low,
             high=total.high,
-            residents=self._known.residents and sum(held.residents.people for held, _ in pieces),
-            jobs=self._known.jobs and sum(held.jobs.people for held, _ in pieces),
+            residents=self.known.residents and sum(held.residents.people for held, _ in pieces),
+            jobs=self.known.jobs and sum(held.jobs.people for held, _ in pieces),
             jobs_without_sector=float(sum(held.by_sector[-1] for held, _ in pieces)),
             roads=self._crossings([cut for flow, _ in flows for cut in flow.cuts], total.passing),
             beside=tuple(self.streets.beside(self._outline(everywhere))) if self.streets else (),
@@ -216,7 +216,7 @@ class Survey:
         return self._held[fences[0]]
 
     def _count(self, ground: Ground) -> _Held:
-        known = self._known
+        known = self.known
         residents = count_spread(known.residents, ground) if known.residents else Spread()
         jobs = count_spread(known.jobs, ground, jobs=True) if known.jobs else Spread()
         mix = known.sectors.inside(ground) if known.sectors and jobs.people else np.zeros(len(SECTORS) + 1)
@@ -234,7 +234,7 @@ class Survey:
     def _density(self, site: Position) -> float:
         """Residents plus jobs per km² round a site."""
         if site not in self._densities:
-            layers = filter(None, (self._known.residents, self._known.jobs))
+            layers = filter(None, (self.known.residents, self.known.jobs))
             people = sum(float(layer.count(*site, DENSITY_RADIUS_M)[0]) for layer in layers)
             self._densities[site] = people / (math.pi * (DENSITY_RADIUS_M / 1000) ** 2)
         return self._densities[site]

@@ -56,13 +56,15 @@ class Missing(NamedTuple):
     """The part of a place that would mend it."""
     phrase: str
     """To finish "Missing: ..."."""
+    code: str
+    """For programs. It never changes."""
 
 
-_RESIDENTS = Missing("blocks", "residents")
-_JOBS = Missing("jobs", "workers and their visitors")
-_SECTORS = Missing("jobs", "customers, pupils and patients")
-_ROADS = Missing("roads", "people passing by")
-_COUNTS = Missing("traffic", "traffic counts")
+_RESIDENTS = Missing("blocks", "residents", "residents")
+_JOBS = Missing("jobs", "workers and their visitors", "jobs")
+_SECTORS = Missing("jobs", "customers, pupils and patients", "visitors")
+_ROADS = Missing("roads", "people passing by", "roads")
+_COUNTS = Missing("traffic", "traffic counts", "traffic")
 
 
 @dataclass(frozen=True)

@@ -53,7 +53,7 @@ def test_the_layer_s_own_jobs_and_sectors_need_no_place(kind):
 def test_jobs_without_sectors_borrow_the_place_s_or_say_that_visitors_are_missing():
     assert ask(sources=Sources(layer(**WITH_JOBS), COUNTY)).parts == approx(ask().parts)
     found = ask(sources=Sources(layer(**WITH_JOBS), place("roads", "traffic")))
-    assert found.missing == (("jobs", "customers, pupils and patients"),)
+    assert found.missing == (("jobs", "customers, pupils and patients", "visitors"),)
     assert found.parts.visitors < ask().parts.visitors / 2
 
 

@@ -17,6 +17,7 @@ from estimators.plane import cells_of_points, integrate, on_plane, sides_of, sid
 from estimators.plane import mend_polygons as mend_polygons
 from estimators.shapes import CIRCLE, MAX_RADIUS_M, Shape
 from estimators.surfaces import Surface
+from estimators.surfaces.blend import Blend, Term
 from estimators.surfaces.cells import CellSurface
 from estimators.surfaces.dots import DotSurface
 from estimators.surfaces.edges import Mosaic
@@ -235,7 +236,7 @@ class PointLayer(Layer):
             x, y = (x - left) / cell, (y - bottom) / cell
         else:
             cell = 1.0
-        self.dots = DotSurface.of(x, y, counts)
+        self.dots: DotSurface | Blend = DotSurface.of(x, y, counts)
         if not self.bandwidth_m:
             self.people = self.dots
 
@@ -247,6 +248,30 @@ class PointLayer(Layer):
             raise InputError("The coverage encloses no ground.")
         (self.coverage,) = Mosaic(known).surfaces(np.ones(1))
 
+    def reweighted(
+        self, weight: float, lat: ArrayLike = (), lon: ArrayLike = (), people: ArrayLike = ()
+    ) -> "PointLayer":
+        """This layer's counts times a weight, plus further points nearby. It shares this layer's grid and coverage."""
+        weight = require_number(weight, "The weight", 0, 1e9)
+        x, y = self.frame.to_plane(*as_sites(lat, lon))
+        counts, cells, dots = _as_counts(people, len(x)), [Term(self.people, weight)], [Term(self.dots, weight)]
+        if len(x):
+            dots.append(Term(DotSurface.of(x, y, counts)))
+            cells.append(self._patch(x, y, counts) if self.bandwidth_m else dots[-1])
+        layer = copy.copy(self)
+        layer.people, layer.dots = Blend(tuple(cells)), Blend(tuple(dots))
+        return layer
+
+    def _patch(self, x: Floats, y: Floats, counts: Floats) -> Term:
+        """Points smoothed on only as many of the layer's cells as they reach."""
+        bandwidth = self.bandwidth_m / self.frame.cell_to_projected[0]
+        margin = (KERNEL_REACH + 1) * bandwidth + 1
+        if not (np.ptp(x) + 2 * margin) * (np.ptp(y) + 2 * margin) <= 4 * MAX_SMOOTHED_CELLS:
+            raise InputError("The further points spread too far to be added. Build a new layer of all the points.")
+        left, bottom = math.floor(x.min() - margin), math.floor(y.min() - margin)
+        shape = math.ceil(y.max() + margin) - bottom, math.ceil(x.max() + margin) - left
+        return Term(_smoothed(x - left, y - bottom, counts, shape, bandwidth), 1.0, left, bottom)
+
     def _smooth(self, x: Floats, y: Floats, counts: Floats) -> None:
         margin = (KERNEL_REACH + 1) * self.bandwidth_m
         width, height = float(np.ptp(x)) + 2 * margin, float(np.ptp(y)) + 2 * margin
@@ -255,10 +280,7 @@ class PointLayer(Layer):
         shape = math.ceil(height / cell) + 2, math.ceil(width / cell) + 2
         self.frame = Frame(self.frame.projection, (cell, 0.0, left, 0.0, cell, bottom))
         self.bandwidth_m = max(self.bandwidth_m, cell / 2)
-        # Smoothed and summed in one array: a city's grid is 80 MB, and first touching memory is the main cost.
-        running = np.zeros((shape[0], shape[1] + 1))
-        smooth_points((x - left) / cell, (y - bottom) / cell, counts, shape, self.bandwidth_m / cell, running[:, 1:])
-        self.people = CellSurface.summed_in_place(running)
+        self.people = _smoothed((x - left) / cell, (y - bottom) / cell, counts, shape, self.bandwidth_m / cell)
 
     def unit_area_m2(self, lat: ArrayLike, lon: ArrayLike) -> Floats:
         return np.full(len(as_sites(lat, lon)[0]), 4 * math.pi * self.bandwidth_m**2)
@@ -272,6 +294,13 @@ class PointLayer(Layer):
 def convex_hull(x: Floats, y: Floats) -> Any:
     """The hull of many points, by way of one line through them, which is far cheaper than a multipoint."""
     return shapely.convex_hull(shapely.linestrings(np.append(x, x[0]), np.append(y, y[0])))
+
+
+def _smoothed(x: Floats, y: Floats, counts: Floats, shape: tuple[int, int], bandwidth: float) -> CellSurface:
+    # Smoothed and summed in one array: a city's grid is 80 MB, and first touching memory is the main cost.
+    running = np.zeros((shape[0], shape[1] + 1))
+    smooth_points(x, y, counts, shape, bandwidth, running[:, 1:])
+    return CellSurface.summed_in_place(running)
 
 
 def _in_degrees(polygons: Any) -> Any:

@@ -19,7 +19,7 @@ from dashboard.boxes import Box
 from dashboard.population.dataset import Count, Dataset
 from dashboard.population.geometry import Areas, Geometry, Grid, Points
 from dashboard.warrants.model import Area
-from estimators import AreaLayer, InputError, Layer
+from estimators import AreaLayer, InputError, Layer, PointLayer
 from estimators.arrays import Floats, Ints
 from estimators.frames import Frame
 from estimators.presence.constants import CREDITS
@@ -50,6 +50,21 @@ class _Reweighted(Areas):
         whole, counts = self.like.dataset.layer(self.like.name), self.columns[column]
         assert isinstance(whole, AreaLayer)
         return whole.with_people(counts[~np.isnan(counts)])
+
+
+@dataclass(frozen=True, eq=False)
+class _ReweightedPoints(Points):
+    """A layer's points at some weight, and then others. Only the others need be smoothed for each hour."""
+
+    like: Column = field(kw_only=True)
+    weight: float = field(kw_only=True)
+
+    def layer(self, column: str, smooth_m: float, box: Box | None) -> Layer:
+        if box is not None or self.like.dataset is None:
+            return super().layer(column, smooth_m, box)
+        whole, others = self.like.dataset.layer(self.like.name, smooth_m), slice(self.like.geometry.units, None)
+        assert isinstance(whole, PointLayer)
+        return whole.reweighted(self.weight, self.lat[others], self.lon[others], self.columns[column][others])
 
 
 def staying_key(sources: Sources, area: Area) -> Hashable:
@@ -108,18 +123,18 @@ def _per_job(jobs: Column, sectors: Column | None, per_job: Floats) -> Floats:
 def _on_shapes(host: Column, per_resident: float, jobs: Column | None, at_work: Floats | None) -> Areas | Points:
     shapes, people = host.geometry, host.values() * per_resident
     assert isinstance(shapes, Areas | Points)
+    if isinstance(shapes, Areas):
+        if jobs is not None and at_work is not None:
+            people += at_work if jobs.geometry is shapes else _moved(jobs, at_work, shapes)
+        return _Reweighted(shapes.polygons, {PRESENT: people}, shapes.ids, like=host)
+    lat, lon = shapes.lat, shapes.lon
     if jobs is not None and at_work is not None:
-        if jobs.geometry is shapes:
-            people += at_work
-        elif isinstance(shapes, Areas):
-            people += _moved(jobs, at_work, shapes)
-        else:
-            spots = _spots(jobs)
-            lat, lon = np.append(shapes.lat, spots.lat), np.append(shapes.lon, spots.lon)
-            return Points(lat, lon, {PRESENT: np.append(people, at_work[spots.row] * spots.share)}, shapes.known_ground)
-    if isinstance(shapes, Points):
-        return Points(shapes.lat, shapes.lon, {PRESENT: people}, shapes.known_ground)
-    return _Reweighted(shapes.polygons, {PRESENT: people}, shapes.ids, like=host)
+        spots, (west, south, east, north) = _spots(jobs), shapes.known_ground.bounds
+        turned = boxes.nearest_turn(spots.lon, (west + east) / 2)
+        near = (turned >= west) & (turned <= east) & (spots.lat >= south) & (spots.lat <= north)
+        lat, lon = np.append(lat, spots.lat[near]), np.append(lon, spots.lon[near])
+        people = np.append(people, (at_work[spots.row] * spots.share)[near])
+    return _ReweightedPoints(lat, lon, {PRESENT: people}, shapes.known_ground, like=host, weight=per_resident)
 
 
 def _on_cells(host: Column, per_resident: float, jobs: Column | None, at_work: Floats | None) -> tuple[Grid, float]:

@@ -187,6 +187,24 @@ def test_other_people_on_the_same_polygons_count_as_a_new_layer_would():
     assert first.with_people(np.zeros(400)).count(LAT, LON, 100) == 0
 
 
+@pytest.mark.parametrize("bandwidth", [0, 30])
+@pytest.mark.parametrize("further", [0, 300])
+def test_reweighted_points_count_as_a_new_layer_would(bandwidth, further):
+    random = np.random.default_rng(2)
+    lat, lon = at(*np.hstack([random.uniform(-900, 900, (2, 2000)), random.uniform(-200, 400, (2, further))]))
+    people = random.integers(1, 30, len(lat)).astype(float)
+    first = PointLayer(lat[:2000], lon[:2000], people[:2000], bandwidth_m=bandwidth)
+    blended = first.reweighted(0.4, lat[2000:], lon[2000:], people[2000:])
+    fresh = PointLayer(lat, lon, np.append(0.4 * people[:2000], people[2000:]), bandwidth_m=bandwidth)
+    sites = at(*random.uniform(-700, 700, (2, 50)))
+    assert blended.count(*sites, 170) == pytest.approx(fresh.count(*sites, 170), rel=0.003)
+    assert lambda_radius(blended, *sites, 500.1) == pytest.approx(lambda_radius(fresh, *sites, 500.1), rel=0.003)
+    assert fields(count_spread(blended, BAY))[:2] == pytest.approx(fields(count_spread(fresh, BAY))[:2], rel=0.003)
+    assert blended.density(*sites).sum() == pytest.approx(fresh.density(*sites).sum(), rel=0.05)
+    assert (blended.total, blended.dots.dots_in(blended.dots.bounds)[:, 2].sum()) == pytest.approx([fresh.total] * 2)
+    assert first.total == pytest.approx(people[:2000].sum())
+
+
 @pytest.mark.parametrize(
     ("call", "cause"),
     [
@@ -194,6 +212,7 @@ def test_other_people_on_the_same_polygons_count_as_a_new_layer_would():
         (lambda: count_spread(LAYERS["grid"], (LAT, LON)), "Give a fence"),
         (lambda: LAYERS["blocks"].with_people([1, 2]), "2 counts for 400 units"),
         (lambda: Spread.of_units([1, 2], [0.5, 1.5]), "share from 0 to 1"),
+        (lambda: points(PEOPLE).reweighted(1, [40, 46], [-85, -91], [1, 1]), "spread too far"),
         (lambda: Spread(10, 1, 0, 5), "upper bound"),
         (lambda: Spread().likely_range(30), "device share"),
         (lambda: Spread().chance_over(2.5), "whole number"),

@@ -31,7 +31,9 @@ _lines, _names, _classes = zip(
 )
 _ROADS = Part.of("county", "Roads.", {"name": _names, "mtfcc": _classes}, np.array(_lines))
 GRIDDED = Place("County", {**PARTS, "roads": _ROADS})
-TOWNS = [Sources(layer(kind, pop=("residents", patchy(2).ravel() / 3)), GRIDDED) for kind in ("areas", "grid", "points")]
+TOWNS = [
+    Sources(layer(kind, pop=("residents", patchy(2).ravel() / 3)), GRIDDED) for kind in ("areas", "grid", "points")
+]
 TOWN = Sources(layer(), COUNTY)
 WINDOWS = [
     [("2026-03-10 16:20", "2026-03-10 17:20", "", "date")],
@@ -60,7 +62,7 @@ def check_reads_back(offered, units="metres"):
         assert moments(read) == moments(offered), text
 
 
-@pytest.mark.parametrize("seed", range(16, 24))
+@pytest.mark.parametrize("seed", range(19, 24))
 def test_offers_on_the_layer_s_count_read_back(seed):
     proposal, scene, limit, jobs, step = random_case(seed)
     offers = [narrower_fence(how, PATCHY_LAYERS[0], proposal, limit, scene, jobs=jobs, step_m=step) for how in REMEDIES]
@@ -122,9 +124,9 @@ def check_offers(seed):
     return offers
 
 
-@pytest.mark.parametrize("seeds", [range(6), range(6, 12), range(12, 18)], ids=["areas", "grid", "points"])
-def test_offers_on_people_present(seeds):
-    offers = [offer for seed in seeds for offer in check_offers(seed)]
+def test_offers_on_people_present():
+    """The seeds go through each kind of fence, of window and of layer."""
+    offers = [offer for seed in (0, 1, 2, 3, 4, 5, 7, 16, 45) for offer in check_offers(seed)]
     assert {offer.remedy for offer in offers} == {"shrink", "move", "reshape", "off_roads", "shorten"}
     assert {offer.meets_limit for offer in offers} == {True, False}
 

@@ -205,10 +205,15 @@ def _header_at(rows: Sequence[Sequence[str]], at: int, *, recognised: bool) -> H
 
 def _names_a_location(row: Sequence[str]) -> bool:
     cells = [cell for cell in row if len(cell) < 60]
-    return _names_both_axes(row) or (
-        len(row) > 1
-        and not _has_number(row[:2])
-        and bool(column_names.geoid_columns(cells) or column_names.shape_columns(cells))
+    return (
+        _names_both_axes(row)
+        or (
+            len(row) > 1
+            and not _has_number(row[:2])
+            # Cut at its spaces, a row of data can start with POINT.
+            and not any(re.search(r"\d\.\d{3}", cell) for cell in row[:2])
+            and bool(column_names.geoid_columns(cells) or column_names.shape_columns(cells))
+        )
     )
 
 

@@ -48,7 +48,7 @@ def read_geojson(data: bytes, progress: Progress) -> Table:
 def _crs(top: dict[str, Any], usual: str | None) -> Any:
     if isinstance(esri := top.get("spatialReference"), dict):
         code = esri.get("latestWkid") or esri.get("wkid")
-        return esri.get("wkt") if code is None else f"{'ESRI' if int(code) > 32_767 else 'EPSG'}:{code}"
+        return esri.get("wkt") if code is None else f"{'ESRI' if int(code) > 32_767 else 'EPSG'}:{int(code)}"
     crs = top.get("crs") or {}
     return (crs if isinstance(crs, str) else (crs.get("properties") or {}).get("name")) or usual
 
@@ -177,15 +177,17 @@ def read_topojson(data: bytes) -> dict[str, Table]:
 
     def traced(numbers: list[Any]) -> list[Any]:
         nonlocal corners
-        if not isinstance(numbers[0], int):
+        if isinstance(numbers[0], list):
             return [traced(inner) for inner in numbers]
         # A negative number is an arc followed backwards. Each arc starts where the last one ended.
-        pieces = [arcs[number] if number >= 0 else arcs[~number][::-1] for number in numbers]
+        pieces = [arcs[number] if number >= 0 else arcs[~number][::-1] for number in map(int, numbers)]
         corners += sum(map(len, pieces))
         caps.require_at_most(corners, caps.CORNERS, "corners")
         return list(np.vstack([pieces[0], *(piece[1:] for piece in pieces[1:])]))
 
     def shape_of(item: dict[str, Any]) -> Any:
+        if not item.get("type"):
+            return None
         if item.get("type") in ("Point", "MultiPoint"):
             points = placed([item["coordinates"]] if item["type"] == "Point" else item["coordinates"])
             return shapely.multipoints(points)

@@ -115,13 +115,14 @@ def location_columns(table: Table, reading: Reading) -> list[str]:
     return [lat, reading.settle("lon-column", "Which column holds the longitude (or x)?", offered, _only(longitudes))]
 
 
-def locate(rows: Rows, columns: list[str]) -> Located:
+def locate(rows: Rows, columns: list[str], *, as_released: bool = False) -> Located:
     if not columns:
         return Located(rows.shapes)
     if len(columns) == 2:
         y, x = (_coordinates(rows.columns[name]) for name in columns)
         return Located(x=x.values, y=y.values, decimal=y.decimal or x.decimal)
     text = as_text(rows.columns[columns[0]])
+    text = text if as_released else pc.replace_substring(text, "\N{NO-BREAK SPACE}", " ")
     for pattern, read in ((_WKT, _from_wkt), (_WKB, shapes_of_wkb), (_GEOJSON, _from_geojson), (_H3, _hexagons)):
         if (found := matches(text, pattern)).any():
             cells = pc.replace_substring_regex(text, r"(?i)^SRID=\d+;", "").to_numpy(zero_copy_only=False)
@@ -186,7 +187,7 @@ def _only(found: list[str]) -> str | None:
 
 
 def _mostly(column: Any, pattern: str) -> bool:
-    text = as_text(column)
+    text = pc.replace_substring(as_text(column), "\N{NO-BREAK SPACE}", " ")
     return bool(matches(text, pattern).sum() > matches(text, r"\S").sum() / 2)
 
 

@@ -45,6 +45,15 @@ def test_places_that_repeat_by_time_are_slices_with_the_latest_first():
     assert total(read(BY_TIME, time_column="none")) == 2 * ALL + 6
 
 
+def test_years_that_a_spreadsheet_gave_a_decimal_still_come_latest_first():
+    assert total(read(points("pop,year", lambda i, n: "1,2010.0", lambda i, n: f"{n},2020.0"))) == ALL
+
+
+def test_a_count_beside_positions_that_come_first_under_any_name():
+    rows = [f"POINT ({LON:.4f}\N{NO-BREAK SPACE}{LAT:.4f}),2021,5", f"POINT ({LON:.4f} {LAT + STEP:.4f}),2021,7"]
+    assert total(read(text("\n".join(["Geolocation,Year,Population", *rows, rows[1].replace("40.", "41.")])))) == 19
+
+
 def test_copies_by_topic_and_totals_beside_parts_count_once():
     topics = points("pop,measure", lambda i, n: f"{n},asthma", lambda i, n: f"{n},smoking")
     parts = points("pop,sex", lambda i, n: f"{n},Both", lambda i, n: f"{n - 3},F", lambda i, n: "3,M")

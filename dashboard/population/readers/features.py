@@ -59,9 +59,10 @@ def read_features(table: Table, reading: Reading, *, for_join: bool = False) -> 
         plan = plan_counts(table, reading, taken, points=points)
         rows = load_wanted(table, [*taken, *plan.columns], reading, each_row_is_one=plan.each_row_is_one)
     reading.progress(0.5, "Checking positions")
+    located = locate(rows, where, as_released=reading.as_released)
     if points:
-        return _read_points(table, rows, with_signs(locate(rows, where), where, table, reading), plan, reading)
-    return _read_areas(table, rows, locate(rows, where), plan, reading, key)
+        return _read_points(table, rows, with_signs(located, where, table, reading), plan, reading)
+    return _read_areas(table, rows, located, plan, reading, key)
 
 
 def read_addressed(table: Table, columns: AddressColumns, geocode: Geocode, reading: Reading) -> Contents:

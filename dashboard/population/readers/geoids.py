@@ -82,7 +82,7 @@ def _is_piece(column: Any, width: int) -> bool:
 
 
 def _piece(column: Any, width: int) -> Any:
-    text = as_text(column)
+    text = pc.replace_substring_regex(as_text(column), r"^(\d+)\.0$|^(\d)[,.\pZ](\d{3})$", r"\1\2\3")
     if width == 6 and matches(text, r"\.\d").any():
         # Tract 501.02 is 050102.
         hundredths = np.round(read_numbers(column).values * 100)

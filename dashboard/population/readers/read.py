@@ -124,6 +124,11 @@ def _beside_todays(then: Dataset, read_today: Callable[[], Dataset]) -> Dataset:
         is_same = (
             not moved and name == then.realisation(None) and np.isclose(count.total, then.realisations[name].total)
         )
+        shared = today.realisations.keys() & then.realisations.keys()
+        if is_same and (
+            unlike := [n for n in shared if not np.isclose(today.realisations[n].total, then.realisations[n].total)]
+        ):
+            is_same, name, count = False, min(unlike), today.realisations[min(unlike)]
         if is_same and (today.identity, today.realisations) == (then.identity, then.realisations):
             return today
         if is_same:

@@ -209,7 +209,9 @@ def _splitters(counts: Counted, stacks: _Stacks) -> list[_Splitter]:
     ]
     found = []
     for name, column in counts.table.beside(counts.rows, names[:_MOST_COLUMNS]).items():
-        labels, of_row = distinct(as_text(column).filter(stacks.live))
+        text = as_text(column).filter(stacks.live)
+        of_row = distinct(pc.utf8_lower(text))[1]
+        labels = text.take(np.unique(of_row, return_index=True)[1])
         pairs = pd.unique(stacks.of_row * len(labels) + of_row)
         varies = (np.bincount(pairs // len(labels)) > 1).sum() >= (stacks.sizes > 1).sum() / 2
         fill, is_time = len(pairs) / len(labels) / len(stacks.sizes), could_be_time(name, sample[name])

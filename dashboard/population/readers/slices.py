@@ -19,7 +19,7 @@ _AND = " + "
 TIME_QUESTION = "Which column splits the rows into time slices?"
 # A slice's name is shown, so it may hold only digits and words about time: never a person's name.
 _TIME_LIKE = rf"(?i)^([\d\s:./+,–-]|z|utc|to|q|{'|'.join(sorted(column_names.TIME_WORDS))}){{0,40}}$"
-_YEAR_OR_DATE = r"(?:19|20)\d\d(?:-\d\d-\d\d|-\d\d|[-–]\d{4})?"
+_YEAR_OR_DATE = r"(?:19|20)\d\d(?:-\d\d-\d\d|-\d\d|[-–]\d{4}|\.0)?"
 _CLOCK = r"(?i)^(?P<date>.*?)[T ]?(?P<hour>\d\d?):\d\d[\d:.]*\s*(?P<half>[ap]m)?[^:]*(?::\d\d)?$"
 
 

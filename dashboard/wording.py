@@ -35,9 +35,9 @@ def people(count: float, k: int | None = None, *, rough: bool = False) -> str:
     return "under 0.1" if 0 < count < 0.1 else f"{rounded(count, k, rough=rough):,.15g}"
 
 
-def about(count: float, k: int | None = None) -> str:
+def about(count: float, k: int | None = None, *, rough: bool = False) -> str:
     """The count with "about" before it, where that reads well."""
-    return f"about {people(count, k)}" if count >= 0.1 else people(count) if count else "no"
+    return f"about {people(count, k, rough=rough)}" if count >= 0.1 else people(count) if count else "no"
 
 
 def counted(count: float, noun: str, k: int | None = None, *, rough: bool = False) -> str:

@@ -18,8 +18,8 @@ from dashboard.places.atlas import County, rough_outline
 from dashboard.places.census.county import SavedCounty, is_whole
 from dashboard.places.census.store import download_size, saved_or_empty
 from dashboard.places.census.urls import PUBLISHERS, USUAL_PARTS, YEARS, Urls
-from dashboard.places.footprint import listed
 from dashboard.places.place import PartKind
+from dashboard.wording import listed
 from estimators import InputError
 
 _NEAR_STATE_LINE_M = 2_000

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from dashboard.app import session, widgets
 from dashboard.case import Case
@@ -33,11 +34,18 @@ def bound(
     text stays to be mended.
     """
     refusal, is_text = _refusal(key), getattr(widget, "func", widget).__name__ == "text_input"
-    if key not in st.session_state or (st.session_state[key] != value and not (refusal and is_text)):
+    if _is_new_here(key) or (st.session_state[key] != value and not (refusal and is_text)):
         st.session_state[key] = value
     widget(label, key=key, on_change=lambda: attempt(key, lambda: apply(st.session_state[key])), **options)
     if refusal:
         widgets.refuse(refusal)
+
+
+def _is_new_here(key: str) -> bool:
+    """On another page Streamlit keeps a key's value, but shows the widget's default until the value is set again."""
+    context, pages = get_script_run_ctx(), st.session_state.setdefault("page_of_field", {})
+    last, pages[key] = pages.get(key), context and context.page_script_hash
+    return key not in st.session_state or last != pages[key]
 
 
 def action(button: Callable[..., Any], label: str, key: str, apply: Callable[[], None]) -> None:

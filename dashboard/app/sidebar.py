@@ -49,7 +49,7 @@ def render(*, with_site: bool) -> None:
 def _warrant(*, with_button: bool) -> None:
     with st.container(gap="xsmall", key="start"):
         is_opened = with_button and warrant_entry.open_button()
-        if st.button("Try the sample warrant", type="tertiary"):
+        if st.button("Try the sample warrant", "sample", type="tertiary", width="stretch"):
             session.use_data(_bundled(PRACTICE))
             session.set_case(session.case().with_warrant(read_text(practice.sample_warrant())))
             is_opened = True

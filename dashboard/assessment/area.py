@@ -85,7 +85,9 @@ class AreaAssessment:
     @once
     def uncounted(self) -> Uncounted | None:
         landmarks = self.data.place.parts.get("landmarks")
-        return uncounted(landmarks, self.area.fence) if landmarks else None
+        found = uncounted(landmarks, self.area.fence) if landmarks else None
+        # Once jobs are counted, the lots without homes are no longer left out.
+        return replace(found, lots=0) if found and self.present and self.present.jobs is not None else found
 
     @once
     def inside(self) -> Inside | None:
@@ -130,6 +132,13 @@ class AreaAssessment:
     @once
     def adaptive(self) -> Estimate:
         return self._estimate(self.case.sizing.estimator)
+
+    @once
+    def adaptive_present(self) -> Present | None:
+        """The adaptive perimeter is sized on those who stay, and can take in many more who pass."""
+        if not (self.answer.present and self.adaptive.measured):
+            return None
+        return present(self.sources, [replace(self.area, fence=self.adaptive.measured.fence)], self._given)
 
     @once
     def estimates(self) -> dict[Estimator, Estimate]:

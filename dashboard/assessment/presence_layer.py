@@ -14,8 +14,9 @@ import shapely
 
 from dashboard import boxes
 from dashboard.assessment.presence import local_windows
-from dashboard.assessment.presence_sources import PRESENT, Column, Sources, index_of, kept_with
+from dashboard.assessment.presence_sources import Column, Sources, index_of, kept_with
 from dashboard.boxes import Box
+from dashboard.case.choices import PRESENT
 from dashboard.population.dataset import Count, Dataset
 from dashboard.population.geometry import Areas, Geometry, Grid, Points
 from dashboard.warrants.model import Area

@@ -12,6 +12,7 @@ import shapely
 
 from dashboard import boxes
 from dashboard.boxes import Reach
+from dashboard.case.choices import PRESENT
 from dashboard.files import column_names
 from dashboard.memo import Memo
 from dashboard.notices import Notice
@@ -26,7 +27,6 @@ from estimators.presence.constants import DENSITY_RADIUS_M
 from estimators.presence.hours import SECTORS
 from estimators.presence.survey import reach_of
 
-PRESENT = "present"
 """The name of the count of those who stay."""
 
 _POINT_SQUARE_M = 100.0

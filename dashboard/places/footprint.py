@@ -1,6 +1,5 @@
 """A fence laid flat, to ask quickly which of a part's points and shapes it takes in."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -66,8 +65,3 @@ class Footprint:
         along = np.linspace(0, 1, 4 * _SAMPLES_ACROSS, endpoint=False)
         edge = shapely.get_coordinates(shapely.line_interpolate_point(self.flat.boundary, along, normalized=True))
         return self.frame.to_degrees(np.r_[x[kept], edge[:, 0]], np.r_[y[kept], edge[:, 1]])
-
-
-def listed(phrases: Sequence[str]) -> str:
-    """Such as "a, b and c"."""
-    return " and ".join(filter(None, (", ".join(phrases[:-1]), *phrases[-1:])))

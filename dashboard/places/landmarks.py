@@ -8,9 +8,10 @@ import shapely
 
 from dashboard.identity import NEW_YORK
 from dashboard.memo import Memo
-from dashboard.places.footprint import Footprint, listed
+from dashboard.places.footprint import Footprint
 from dashboard.places.place import Part
 from dashboard.resources import DATA
+from dashboard.wording import listed
 from estimators.arrays import Floats, Ints
 from estimators.fences import Fence
 
@@ -50,7 +51,7 @@ class Uncounted:
         """Empty where there is nothing to say, which does not show that nobody is left out.
 
         >>> Uncounted(("Court Sq",), (), 12).sentence
-        'The count of residents leaves out whoever is at the Court Sq station and on 12 lots without homes.'
+        'The count leaves out whoever is at the Court Sq station and on 12 lots without homes.'
         """
         where = []
         if len(self.grounds) > _MOST_NAMED:
@@ -65,7 +66,7 @@ class Uncounted:
             where.append(f"at the {listed(self.stations)} station{'s' * (len(self.stations) > 1)}")
         if self.lots:
             where.append(f"on {self.lots:,} lot{'s' * (self.lots > 1)} without homes")
-        return f"The count of residents leaves out whoever is {listed(where)}." if where else ""
+        return f"The count leaves out whoever is {listed(where)}." if where else ""
 
 
 def new_york_landmarks() -> Part:

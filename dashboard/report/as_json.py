@@ -55,7 +55,7 @@ def _area(area: AreaAssessment) -> dict[str, Any]:
         "other_counts": [asdict(one) for one in area.other_counts],
         "uncounted": area.uncounted and asdict(area.uncounted),
         "proposal": _measured(area.proposal),
-        "adaptive": _estimate(area.adaptive),
+        "adaptive": _estimate(area.adaptive) | {"present": area.adaptive_present and _present(area.adaptive_present)},
         "estimators": {name: _estimate(estimate) for name, estimate in area.estimates.items()},
         "study_area": _study(area.study),
         "error_zone": area.error_zone and asdict(area.error_zone),

@@ -34,12 +34,12 @@ def site_cards(area: AreaAssessment) -> list[Card]:
     proposal = f"{findings.counted(answer)} in the proposal", findings.figure(answer), spread
     if adaptive is None:
         return [proposal, ("Adaptive radius", "None", "See the warning below")]
-    holds = wording.counted(adaptive.tally.expected or 0, area.layers.noun, k)
-    others = (
-        ", plus passers-by" if area.layers is not area.own_layers else f"; likely {findings.likely(adaptive.tally, k)}"
-    )
-    radius = format_length(adaptive.fence.reach_m, area.case.units, down=True)
-    return [proposal, ("Adaptive radius", radius, f"Holds {holds}{others}")]
+    holds = f"Holds {wording.counted(adaptive.tally.expected or 0, area.layers.noun, k)}"
+    if everyone := area.adaptive_present:
+        holds += f"; {wording.people(everyone.people, k, rough=True)} in all"
+    else:
+        holds += f"; likely {findings.likely(adaptive.tally, k)}"
+    return [proposal, ("Adaptive radius", format_length(adaptive.fence.reach_m, area.case.units, down=True), holds)]
 
 
 def expansion(area: AreaAssessment, study: Study) -> Card:
@@ -119,10 +119,10 @@ def growth(area: AreaAssessment) -> str:
 def through_the_day(present: Present) -> str:
     totals = [sum(hour) for hour in present.by_hour]
     least, most = (
-        f"about {wording.people(totals[hour], rough=True)} from {wording.hour(hour)}"
+        f"{wording.hour(hour)} ({wording.about(totals[hour], rough=True)})"
         for hour in (int(np.argmin(totals)), int(np.argmax(totals)))
     )
-    return f"In one hour of a {wording.day(present.day)}, the same fence takes in between {least} and {most}."
+    return f"On a {wording.day(present.day)}, the fence's quietest hour starts at {least}, and its busiest at {most}."
 
 
 def across_realisations(case: Case, realised: Sequence[Realised]) -> str:

@@ -80,7 +80,7 @@ def beside(area: AreaAssessment) -> str:
     counts = [(one.people, one.noun) for one in area.other_counts if one.noun != area.answer.noun or not area.present]
     if area.answer.present and area.counted.people is not None:
         counts.insert(0, (area.counted.people, area.answer.noun))
-    told = wording.listed([wording.counted(people, noun) for people, noun in counts])
+    told = wording.listed([wording.counted(people, noun) for people, noun in counts]).replace(" about ", " ")
     also = "" if area.answer.present else "also "
     return joined(told and f"The same ground {also}has {told}.", area.uncounted.sentence if area.uncounted else "")
 
@@ -219,10 +219,11 @@ def narrower(area: AreaAssessment) -> str:
 
 
 def offer_name(offer: Offer) -> str:
-    """The ground and, where there are any, the hours."""
-    area, is_shortened = offer.how.area, offer.how.remedy == "shorten"
-    ground = dimensions(area.fence, offer.assessed.case, down=not is_shortened, both=True)
-    return ", ".join(filter(None, (ground, describe_windows(area.windows).rstrip("."))))
+    """What changes: the ground, or the hours."""
+    area = offer.how.area
+    if offer.how.remedy == "shorten":
+        return f"the same ground, {describe_windows(area.windows).rstrip('.')}"
+    return dimensions(area.fence, offer.assessed.case, down=True, both=True) + ", the same hours" * bool(area.windows)
 
 
 def offer_holds(area: AreaAssessment, offer: Offer) -> str:

@@ -43,7 +43,7 @@ def test_grand_central_has_a_station_and_lots_without_homes():
 
 def test_jfk_is_an_airport():
     found = uncounted(new_york_landmarks(), ShapedFence(*JFK, 150))
-    assert found.sentence == "The count of residents leaves out whoever is in John F. Kennedy International Airport."
+    assert found.sentence == "The count leaves out whoever is in John F. Kennedy International Airport."
     assert name_at(new_york_landmarks(), *JFK) == "John F. Kennedy International Airport"
 
 
@@ -81,6 +81,6 @@ def test_a_park_in_a_hole_is_not_overlapped_and_names_its_ground_before_the_neig
 
 def test_long_lists_are_cut_short():
     assert Uncounted(tuple("ABCD"), tuple("VWXYZ"), 1).sentence == (
-        "The count of residents leaves out whoever is in V, W and 3 other parks, cemeteries or airports, "
+        "The count leaves out whoever is in V, W and 3 other parks, cemeteries or airports, "
         "at 4 or more stations and on 1 lot without homes."
     )

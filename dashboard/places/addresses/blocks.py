@@ -13,8 +13,8 @@ from dashboard.places.addresses.search import Found, Search, best, sharing_quadr
 from dashboard.places.addresses.streets import GAP_M, Candidate, Ground, Streets, weight
 from dashboard.places.addresses.towns import read_locality, without_zip
 from dashboard.places.addresses.typed import LONGEST_TEXT, Cut, sharing_type
-from dashboard.places.footprint import listed
 from dashboard.places.place import Part, Place
+from dashboard.wording import listed
 from estimators import PolygonFence
 
 MOST_STREETS = 20

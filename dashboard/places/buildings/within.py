@@ -10,9 +10,9 @@ import numpy as np
 from dashboard.notices import Notice
 from dashboard.places.buildings.kinds import KINDS, Building, BuildingEdit
 from dashboard.places.buildings.reach import covered
-from dashboard.places.footprint import Footprint, listed
+from dashboard.places.footprint import Footprint
 from dashboard.places.place import Part
-from dashboard.wording import about, position
+from dashboard.wording import about, listed, position
 from estimators.arrays import Ints
 from estimators.fences import Fence
 

@@ -5,7 +5,15 @@ from numbers import Real
 
 
 class InputError(ValueError):
-    """Input that cannot be used. The message names the cause and the mend, in words fit for a user."""
+    """Input that cannot be used. The message names the cause and the mend, in words fit for a user.
+
+    Examples
+    --------
+    >>> from estimators import Sector
+    >>> Sector(400)
+    Traceback (most recent call last):
+    estimators.errors.InputError: The sector's angle in degrees must be a number from 1 to 360, not 400.
+    """
 
 
 def require_number(value: object, name: str, low: float, high: float, *, above_low: bool = False) -> float:

@@ -27,6 +27,17 @@ class Expansion:
 
     A perimeter over-captures exactly where its radius passes the optimal one, so no figure needs a random draw.
 
+    Parameters
+    ----------
+    radii_m : ndarray
+        At each site, the largest radius that holds no more than k. Infinity where none holds more.
+    weights : ndarray
+        Each site's share of the study area, by ground or by population.
+    lat, lon : ndarray, optional
+        The sites: the study area's grid first, then any that were placed by population.
+
+    Examples
+    --------
     >>> spread = Expansion(np.array([100.0, 200.0]), np.array([0.5, 0.5]))
     >>> spread.at_radius(150), round(spread.in_band(200), 2), spread.at_any_radius()
     (0.5, 0.75, 0.5)
@@ -36,20 +47,45 @@ class Expansion:
     weights: Floats
     lat: Floats = field(default_factory=lambda: np.empty(0))
     lon: Floats = field(default_factory=lambda: np.empty(0))
-    """The sites: the study area's grid first, then any that were placed by population."""
 
     def at_radius(self, radius_m: float) -> float:
-        """The share of sites at which this radius holds more than k."""
+        """The share of sites at which this radius holds more than k.
+
+        Parameters
+        ----------
+        radius_m : float
+            The radius, in meters.
+
+        Returns
+        -------
+        float
+        """
         require_number(radius_m, "The radius in metres", 0, math.inf)
         return self._share(self.radii_m < radius_m * (1 - 1e-6))
 
     def in_band(self, radius_m: float) -> float:
-        """The same, averaged over radii from 5/6 to 7/6 of this one."""
+        """The share of sites that hold more than k, averaged over radii from 5/6 to 7/6 of this one.
+
+        Parameters
+        ----------
+        radius_m : float
+            The middle of the band, in meters.
+
+        Returns
+        -------
+        float
+        """
         require_number(radius_m, "The radius in metres", 0, math.inf)
         return self._mean_between(BAND[0] * radius_m, BAND[1] * radius_m)
 
     def at_any_radius(self) -> float | None:
-        """The same, averaged over radii between the extreme optimal ones. None where no site has one."""
+        """The share of sites that hold more than k, averaged over radii between the extreme optimal ones.
+
+        Returns
+        -------
+        float or None
+            None where no site has an optimal radius.
+        """
         return self._mean_between(*self.radius_range) if self.radius_range else None
 
     @property
@@ -59,7 +95,18 @@ class Expansion:
         return (float(finite.min()), float(finite.max())) if len(finite) else None
 
     def grid_error(self, share: float) -> float:
-        """A 95% margin on a share, as if the sites were drawn at random. An even grid usually does better."""
+        """A 95% margin on a share, as if the sites were drawn at random. An even grid usually does better.
+
+        Parameters
+        ----------
+        share : float
+            A share of these sites, such as `at_radius` gives.
+
+        Returns
+        -------
+        float
+            To add to the share and take from it.
+        """
         sites = 1 / float((self.weights**2).sum()) + 4
         centre = (share * (sites - 4) + 2) / sites
         return 1.96 * math.sqrt(centre * (1 - centre) / sites)
@@ -76,7 +123,21 @@ class Expansion:
 
 @dataclass(frozen=True, eq=False)
 class Scatter:
-    """Random perimeters: each one's radius, and the people per square metre inside it (0 where it is empty)."""
+    """Random perimeters, as `random_perimeters` draws them.
+
+    Attributes
+    ----------
+    radii_m : ndarray
+        Each perimeter's radius.
+    density : ndarray
+        The people per square meter inside it, which is 0 where it is empty.
+
+    Examples
+    --------
+    >>> drawn = Scatter(np.array([50.0, 100.0]), np.array([0.0, 0.01]))
+    >>> (drawn.density * np.pi * drawn.radii_m**2).round().tolist()
+    [0.0, 314.0]
+    """
 
     radii_m: Floats
     density: Floats
@@ -91,7 +152,38 @@ def selective_expansion(
     weighting: Weighting = "area",
     progress: Callable[[float], None] | None = None,
 ) -> Expansion:
-    """Find the optimal radius at every site of a study area. `progress` is called with the share done."""
+    """Find the optimal radius at every site of a study area.
+
+    Use it to ask how well one standard radius suits a whole neighborhood.
+
+    Parameters
+    ----------
+    layer : Layer
+        Where people are.
+    area : StudyArea
+        The sites, from `study_area`.
+    k : float
+        The people to hold. For a confidence or a device share, give `PrivacyLimit.people_allowed`.
+    shape : Shape
+        The perimeter's shape.
+    weighting : {"area", "population"}
+        Whether each piece of ground counts the same, or each person.
+    progress : callable, optional
+        Called with the share done, from 0 to 1.
+
+    Returns
+    -------
+    Expansion
+
+    Examples
+    --------
+    >>> from shapely import box
+    >>> from estimators import AreaLayer, study_area
+    >>> tract = AreaLayer([box(-77.01, 38.89, -77.00, 38.90)], [4000])
+    >>> expansion = selective_expansion(tract, study_area(tract), 50)
+    >>> expansion.at_radius(50), expansion.at_radius(150)
+    (0.0, 1.0)
+    """
     if weighting not in ("area", "population"):
         raise InputError(f"The weighting must be area or population, not {weighting}.")
     lat, lon, weights = area.lat, area.lon, np.ones(len(area.lat))
@@ -112,7 +204,35 @@ def random_perimeters(
     draws: int = 600,
     seed: int = 0,
 ) -> Scatter:
-    """Draw from the expansion's sites, and radii evenly between the extreme optimal ones."""
+    """Draw the paper's scatter: sites from an expansion, and radii evenly between the extreme optimal ones.
+
+    Parameters
+    ----------
+    layer : Layer
+        Where people are.
+    expansion : Expansion
+        From `selective_expansion`, on the same layer.
+    shape : Shape
+        The perimeter's shape.
+    draws : int
+        How many perimeters.
+    seed : int
+        The same seed gives the same perimeters.
+
+    Returns
+    -------
+    Scatter
+        Empty where no site has an optimal radius.
+
+    Examples
+    --------
+    >>> from shapely import box
+    >>> from estimators import AreaLayer, study_area
+    >>> tract = AreaLayer([box(-77.01, 38.89, -77.00, 38.90)], [4000])
+    >>> drawn = random_perimeters(tract, selective_expansion(tract, study_area(tract), 50), draws=100)
+    >>> len(drawn.radii_m), round(float(drawn.density.max()) * 1e6)
+    (100, 4153)
+    """
     require_whole(draws, "The number of draws", 1, 1_000_000)
     if expansion.radius_range is None:
         return Scatter(np.empty(0), np.empty(0))

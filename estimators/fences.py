@@ -27,6 +27,17 @@ MAX_CORNERS = 5_000
 class ShapedFence:
     """A circle, sector or regular polygon round a site.
 
+    Parameters
+    ----------
+    lat, lon : float
+        The site, in degrees.
+    radius_m : float
+        Meters, up to 100 km. A regular polygon's reaches its corners.
+    shape : Shape
+        The perimeter's shape.
+
+    Examples
+    --------
     >>> round(ShapedFence(40.627, -74.108, 150).area_m2)
     70686
     """
@@ -54,7 +65,18 @@ class ShapedFence:
         return self.radius_m
 
     def ring(self, vertices_per_turn: int = 360) -> tuple[Position, ...]:
-        """The boundary, anticlockwise and not closed. A regular polygon's ring is its corners."""
+        """The boundary, anticlockwise and not closed. A regular polygon's ring is its corners.
+
+        Parameters
+        ----------
+        vertices_per_turn : int
+            How many chords stand for a whole circle.
+
+        Returns
+        -------
+        tuple of (float, float)
+            Latitudes and longitudes.
+        """
         lat, lon = self._rim(vertices_per_turn)
         return tuple(zip(lat.tolist(), lon.tolist(), strict=True))
 
@@ -64,7 +86,19 @@ class ShapedFence:
 
 @dataclass(frozen=True)
 class PolygonFence:
-    """Corners joined in order by straight lines that do not cross."""
+    """Corners joined in order by straight lines that do not cross.
+
+    Parameters
+    ----------
+    corners : tuple of (float, float)
+        From 3 to 5,000 latitudes and longitudes, either way around. Do not repeat the first.
+
+    Examples
+    --------
+    >>> block = PolygonFence(((38.9, -77.03), (38.9, -77.029), (38.901, -77.029), (38.901, -77.03)))
+    >>> round(block.area_m2)
+    9630
+    """
 
     corners: tuple[Position, ...]
 
@@ -108,13 +142,38 @@ class PolygonFence:
         return float(np.hypot(*Frame.equal_area(*self.centre).to_plane(*np.array(self.corners).T)).max())
 
     def ring(self, vertices_per_turn: int = 360) -> tuple[Position, ...]:
-        """The corners, as given."""
+        """The corners, as given.
+
+        Parameters
+        ----------
+        vertices_per_turn : int
+            Ignored, as a polygon has no arcs.
+
+        Returns
+        -------
+        tuple of (float, float)
+            Latitudes and longitudes.
+        """
         return self.corners
 
 
 @dataclass(frozen=True)
 class HoledFence:
-    """A fence less the ground of others, which may overlap each other or its edge."""
+    """A fence less the ground of others, which may overlap each other or its edge.
+
+    Parameters
+    ----------
+    outer : ShapedFence or PolygonFence
+        The whole.
+    holes : tuple of ShapedFence or PolygonFence
+        The ground that is left out.
+
+    Examples
+    --------
+    >>> band = HoledFence(ShapedFence(38.9, -77.03, 100), (ShapedFence(38.9, -77.03, 50),))
+    >>> round(band.area_m2 / band.outer.area_m2, 3)
+    0.75
+    """
 
     outer: ShapedFence | PolygonFence
     holes: tuple[ShapedFence | PolygonFence, ...]
@@ -137,7 +196,18 @@ class HoledFence:
         return self.outer.reach_m
 
     def ring(self, vertices_per_turn: int = 360) -> tuple[Position, ...]:
-        """The outer fence's boundary."""
+        """The outer fence's boundary.
+
+        Parameters
+        ----------
+        vertices_per_turn : int
+            How many chords stand for a whole circle.
+
+        Returns
+        -------
+        tuple of (float, float)
+            Latitudes and longitudes.
+        """
         return self.outer.ring(vertices_per_turn)
 
 
@@ -170,7 +240,26 @@ def flatten(fence: Fence, frame: Frame) -> Any:
 
 
 def ground_within(fences: Sequence[Fence], margin_m: float = 0.0) -> Any:
-    """All ground inside any of the fences or within a margin of one, as a geometry in degrees."""
+    """All ground inside any of the fences or within a margin of one, as a geometry in degrees.
+
+    Parameters
+    ----------
+    fences : sequence of fences
+        They may overlap.
+    margin_m : float
+        Meters to add all around, as for the error in a phone's position.
+
+    Returns
+    -------
+    Shapely polygon or multipolygon
+        Longitude then latitude, as `Layer.count_in`, `count_spread` and `study_area` take it.
+
+    Examples
+    --------
+    >>> fence = ShapedFence(38.9, -77.03, 100)
+    >>> round(ground_within([fence], margin_m=100).area / ground_within([fence]).area, 2)
+    4.0
+    """
     require_number(margin_m, "The margin in metres", 0, MAX_RADIUS_M)
     if not len(fences):
         raise InputError("Give at least one fence.")

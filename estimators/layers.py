@@ -46,6 +46,15 @@ class Layer(ABC):
     """Where people are, and where that is known (the coverage).
 
     Sites are latitudes and longitudes, as numbers or arrays. Results are flat arrays with an entry a site.
+
+    Examples
+    --------
+    >>> tract = AreaLayer([shapely.box(-77.01, 38.89, -77.00, 38.90)], [4000])
+    >>> middle_and_edge = [38.895, 38.895], [-77.005, -77.0]
+    >>> tract.count(*middle_and_edge, 150).round().tolist()
+    [294.0, 147.0]
+    >>> tract.covered_share(*middle_and_edge, 150).round(2).tolist()
+    [1.0, 0.5]
     """
 
     kind: ClassVar[LayerKind]
@@ -59,39 +68,118 @@ class Layer(ABC):
         return self.people.total
 
     def count(self, lat: ArrayLike, lon: ArrayLike, radius_m: ArrayLike, shape: Shape = CIRCLE) -> Floats:
-        """The people in each perimeter. It is a lower bound where `covered_share` is under 1."""
+        """The people in each perimeter. It is a lower bound where `covered_share` is under 1.
+
+        Parameters
+        ----------
+        lat, lon : array_like
+            The sites, in degrees.
+        radius_m : array_like
+            Meters: one radius, or one for each site.
+        shape : Shape
+            The perimeter's shape.
+
+        Returns
+        -------
+        ndarray
+        """
         return self.people.measure(*self._perimeters(lat, lon, radius_m), shape.outline())[0]
 
     def covered_share(self, lat: ArrayLike, lon: ArrayLike, radius_m: ArrayLike, shape: Shape = CIRCLE) -> Floats:
-        """The share of each perimeter's ground on which the population is known."""
+        """The share of each perimeter's ground on which the population is known.
+
+        Parameters
+        ----------
+        lat, lon : array_like
+            The sites, in degrees.
+        radius_m : array_like
+            Meters: one radius, or one for each site.
+        shape : Shape
+            The perimeter's shape.
+
+        Returns
+        -------
+        ndarray
+        """
         placed, radius = self._perimeters(lat, lon, radius_m)
         radius = np.maximum(radius, 0.01)
         covered = self.coverage.measure(placed, radius, shape.outline())[0]
         return np.minimum(covered / (shape.coefficient * radius**2 * plane_area_per_m2(placed)), 1.0)
 
     def density(self, lat: ArrayLike, lon: ArrayLike) -> Floats:
-        """People per square metre at each site. It is 0 on empty ground and also beyond the coverage."""
+        """People per square meter at each site. It is 0 on empty ground and also beyond the coverage.
+
+        Parameters
+        ----------
+        lat, lon : array_like
+            The sites, in degrees.
+
+        Returns
+        -------
+        ndarray
+        """
         placed = self.frame.place(*as_sites(lat, lon))
         return self.people.value_at(placed[:, 0], placed[:, 1]) * plane_area_per_m2(placed)
 
     def covers(self, lat: ArrayLike, lon: ArrayLike) -> Flags:
-        """Whether the population is known at each site."""
+        """Whether the population is known at each site.
+
+        Parameters
+        ----------
+        lat, lon : array_like
+            The sites, in degrees.
+
+        Returns
+        -------
+        ndarray of bool
+        """
         x, y = self.frame.to_plane(*as_sites(lat, lon))
         return self.coverage.value_at(np.nan_to_num(x, nan=1e9), np.nan_to_num(y, nan=1e9)) > 0.5
 
     def count_in(self, region: Any) -> float:
-        """The people in any Shapely polygon or multipolygon, given in degrees."""
+        """The people in any polygon.
+
+        Parameters
+        ----------
+        region : Shapely polygon or multipolygon
+            Longitude then latitude, in degrees.
+
+        Returns
+        -------
+        float
+        """
         return integrate(self.people, self.frame.project(region))
 
     def covered_share_of(self, region: Any) -> float:
-        """The share of a polygon's ground on which the population is known."""
+        """The share of a polygon's ground on which the population is known.
+
+        Parameters
+        ----------
+        region : Shapely polygon or multipolygon
+            Longitude then latitude, in degrees.
+
+        Returns
+        -------
+        float
+        """
         flat = self.frame.project(region)
         covered = integrate(self.coverage, flat)
         return min(covered / flat.area, 1.0) if covered else 0.0
 
     @abstractmethod
     def unit_area_m2(self, lat: ArrayLike, lon: ArrayLike) -> Floats:
-        """The ground over which the layer spreads people evenly at each site: a block, a cell or a kernel."""
+        """The ground over which the layer spreads people evenly at each site: a block, a cell or a kernel.
+
+        Parameters
+        ----------
+        lat, lon : array_like
+            The sites, in degrees.
+
+        Returns
+        -------
+        ndarray
+            Square meters.
+        """
 
     def _cut(self, ground: Ground) -> Cut:
         if isinstance(ground, ShapedFence):
@@ -120,8 +208,19 @@ class Layer(ABC):
 class AreaLayer(Layer):
     """Blocks, tracts or hexagons, each with its people spread evenly over it. Overlapping units add up.
 
-    `polygons` is a GeoDataFrame or GeoSeries in any coordinate system, or Shapely polygons in degrees.
-    `people` is a column's name or a number a polygon.
+    Parameters
+    ----------
+    polygons : GeoDataFrame, GeoSeries or array of Shapely polygons
+        The first two may be in any coordinate system. Bare polygons are in degrees.
+    people : str or array_like
+        A column's name, or a count for each polygon.
+
+    Examples
+    --------
+    >>> from geopandas import GeoDataFrame
+    >>> blocks = GeoDataFrame({"pop": [4000]}, geometry=[shapely.box(-77.01, 38.89, -77.00, 38.90)], crs=4326)
+    >>> AreaLayer(blocks, "pop").count(38.895, -77.005, [50, 150]).round().tolist()
+    [33.0, 294.0]
     """
 
     kind = "areas"
@@ -147,7 +246,17 @@ class AreaLayer(Layer):
         self.people, self.coverage, self.units = self._mosaic.surfaces(self._counts / area, np.ones(len(area)), area)
 
     def with_people(self, people: ArrayLike) -> "AreaLayer":
-        """The same polygons with other counts, far sooner than a new layer could be built."""
+        """The same polygons with other counts, far sooner than a new layer could be built.
+
+        Parameters
+        ----------
+        people : array_like
+            A count for each polygon.
+
+        Returns
+        -------
+        AreaLayer
+        """
         counts = _as_counts(people, len(self._solid))
         if counts[~self._solid].any():
             raise InputError(_NO_AREA)
@@ -157,7 +266,18 @@ class AreaLayer(Layer):
         return layer
 
     def shares_inside(self, ground: Ground) -> tuple[Ints, Floats]:
-        """The polygons that some ground touches, and the share of each that is inside."""
+        """The polygons that some ground touches, and the share of each that is inside.
+
+        Parameters
+        ----------
+        ground : fence, sequence of fences, or Shapely polygon in degrees
+            What to lay over them.
+
+        Returns
+        -------
+        rows, shares : ndarray
+            Each polygon's place among those given, and its share from 0 to 1.
+        """
         if isinstance(ground, ShapedFence):
             sides = sides_round(self.frame.place(*as_sites(ground.lat, ground.lon))[0], ground)
         else:
@@ -175,9 +295,22 @@ class AreaLayer(Layer):
 
 
 class GridLayer(Layer):
-    """A raster of people per cell, in any coordinate system. NaN or masked cells are unknown.
+    """A raster of people per cell, in any coordinate system.
 
-    `transform` is the raster's affine transform, as rasterio gives it, or its six coefficients a to f.
+    Parameters
+    ----------
+    people : array_like
+        Rows and columns of counts, not densities. NaN or masked cells are unknown.
+    transform : Affine or sequence of float
+        The raster's affine transform, as rasterio gives it, or its six coefficients a to f.
+    crs : str, int or CRS
+        Its coordinate system, in any form that pyproj takes.
+
+    Examples
+    --------
+    >>> grid = GridLayer(np.full((10, 10), 40), (0.001, 0, -77.01, 0, -0.001, 38.90), "EPSG:4326")
+    >>> grid.count(38.895, -77.005, 150).round().tolist()
+    [294.0]
     """
 
     kind = "grid"
@@ -202,13 +335,27 @@ class GridLayer(Layer):
 
 
 class PointLayer(Layer):
-    """Addresses or lots, smoothed by a Gaussian kernel whose standard deviation is `bandwidth_m`.
+    """Addresses or lots, smoothed by a Gaussian kernel.
 
-    A bandwidth of 0 counts the points themselves. Cells are half a bandwidth wide. Where that would take more
-    than 16 million of them they widen, and past two bandwidths the `bandwidth_m` attribute widens with them.
+    Parameters
+    ----------
+    lat, lon : array_like
+        The points, in degrees.
+    people : array_like, optional
+        A count for each point. By default, one.
+    bandwidth_m : float
+        The kernel's standard deviation; 0 counts the points themselves. Cells are half a bandwidth wide. Where that
+        would take more than 16 million of them they widen, and past two bandwidths this attribute widens with them.
+    coverage : Shapely polygon in degrees, optional
+        Where the population is known. By default, the points' convex hull and 100 m more.
+    clip : Shapely polygon in degrees, optional
+        Outside it the population counts as unknown. Use it for a part cut from a larger file.
 
-    `coverage` is a polygon in degrees; without one it is the points' convex hull and 100 m more. `clip` is a
-    polygon outside which the population is to count as unknown, for a part cut from a larger file.
+    Examples
+    --------
+    >>> homes = [38.9, 38.9], [-77.03, -77.02], [100, 60]
+    >>> [round(PointLayer(*homes, bandwidth_m=width).count(38.9, -77.03, 60)[0]) for width in (0, 30)]
+    [100, 86]
     """
 
     kind = "points"
@@ -251,7 +398,19 @@ class PointLayer(Layer):
     def reweighted(
         self, weight: float, lat: ArrayLike = (), lon: ArrayLike = (), people: ArrayLike = ()
     ) -> "PointLayer":
-        """This layer's counts times a weight, plus further points nearby. It shares this layer's grid and coverage."""
+        """This layer's counts times a weight, plus further points nearby. It shares this layer's grid and coverage.
+
+        Parameters
+        ----------
+        weight : float
+            What each of this layer's counts is multiplied by.
+        lat, lon, people : array_like, optional
+            The further points, in degrees, and a count for each. Only these are smoothed.
+
+        Returns
+        -------
+        PointLayer
+        """
         weight = require_number(weight, "The weight", 0, 1e9)
         x, y = self.frame.to_plane(*as_sites(lat, lon))
         counts, cells, dots = _as_counts(people, len(x)), [Term(self.people, weight)], [Term(self.dots, weight)]

@@ -14,8 +14,17 @@ MAX_K = 1_000_000_000
 class PrivacyLimit:
     """At most k people, either on average or, with a `confidence`, with that probability.
 
-    `device_share` is the share of people whom the company would report.
+    Parameters
+    ----------
+    k : int
+        The most people that a perimeter should take in.
+    confidence : float, optional
+        From 0.01 to 0.9999.
+    device_share : float
+        The share of people whom the company would report.
 
+    Examples
+    --------
     >>> round(PrivacyLimit(50, confidence=0.95).people_allowed, 4)
     39.8487
     >>> PrivacyLimit(50, device_share=0.25).people_allowed
@@ -45,13 +54,36 @@ class PrivacyLimit:
         return self.expected_allowed / self.device_share
 
     def is_met_by(self, people: float) -> bool:
-        """Whether a perimeter that holds this many people is within the limit, rounding error aside."""
+        """Whether a perimeter that holds this many people is within the limit, rounding error aside.
+
+        Parameters
+        ----------
+        people : float
+            The expected count, with a device or not.
+
+        Returns
+        -------
+        bool
+        """
         return people <= self.people_allowed * (1 + 1e-8)
 
 
 def chance_over_k(expected: float, k: int) -> float:
-    """P(N > k) for a Poisson count. People come in households, so the true spread is wider.
+    """P(N > k) for a Poisson count, as in the paper. On a real layer, use the wider `Spread.chance_over`.
 
+    Parameters
+    ----------
+    expected : float
+        The expected count.
+    k : int
+        The privacy limit.
+
+    Returns
+    -------
+    float
+
+    Examples
+    --------
     >>> round(chance_over_k(1, 1), 3)
     0.264
     """
@@ -59,8 +91,23 @@ def chance_over_k(expected: float, k: int) -> float:
 
 
 def window_chance_over_k(people: float, share_of_area: float, k: int) -> float:
-    """P(N > k) when each of a study area's people is inside with this probability: a binomial count.
+    """P(N > k) when a study area's people are each anywhere in it alike: a binomial count.
 
+    Parameters
+    ----------
+    people : float
+        Everyone in the study area.
+    share_of_area : float
+        The perimeter's share of its ground, from 0 to 1.
+    k : int
+        The privacy limit.
+
+    Returns
+    -------
+    float
+
+    Examples
+    --------
     >>> window_chance_over_k(2, 0.5, 1)
     0.25
     """
@@ -74,6 +121,21 @@ def window_chance_over_k(people: float, share_of_area: float, k: int) -> float:
 def count_interval(expected: float, level: float = 0.95) -> tuple[int, int]:
     """The central range that holds a Poisson count with at least this probability.
 
+    It allows for chance alone, and is far too narrow for a count on a real layer. Use `count_spread` for that.
+
+    Parameters
+    ----------
+    expected : float
+        The expected count.
+    level : float
+        The probability, from 0.01 to 0.9999.
+
+    Returns
+    -------
+    low, high : int
+
+    Examples
+    --------
     >>> count_interval(100)
     (81, 120)
     """

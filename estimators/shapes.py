@@ -18,7 +18,13 @@ MAX_RADIUS_M = 100_000.0
 
 
 class Shape(ABC):
-    """A perimeter of radius 1 round the origin, with x to the east and y to the north."""
+    """A perimeter of radius 1 round the origin, with x to the east and y to the north.
+
+    Examples
+    --------
+    >>> [round(shape.radius_for(10_000)) for shape in (Circle(), Sector(90), RegularPolygon(4))]
+    [56, 113, 71]
+    """
 
     kind: ClassVar[ShapeKind]
 
@@ -29,21 +35,58 @@ class Shape(ABC):
 
     @abstractmethod
     def outline(self) -> Floats:
-        """The closed anticlockwise boundary, a row a piece: start x, y, end x, y, and the arc swept.
+        """The closed counterclockwise boundary.
 
-        The arc is in radians, and 0 for a straight piece. It is a whole turn or at most half of one.
+        Returns
+        -------
+        ndarray
+            A row a piece: start x, y, end x, y, and the arc swept. The arc is in radians, and 0 for a straight piece.
+            It is a whole turn or at most half of one.
         """
 
     def area(self, radius_m: float) -> float:
-        """Square metres enclosed at this radius."""
+        """The ground enclosed at a radius.
+
+        Parameters
+        ----------
+        radius_m : float
+            The radius, in meters.
+
+        Returns
+        -------
+        float
+            Square meters.
+        """
         return self.coefficient * radius_m**2
 
     def radius_for(self, area_m2: float) -> float:
-        """The radius at which the shape encloses this area."""
+        """The radius at which the shape encloses this area.
+
+        Parameters
+        ----------
+        area_m2 : float
+            Square meters.
+
+        Returns
+        -------
+        float
+            Meters.
+        """
         return math.sqrt(area_m2 / self.coefficient)
 
     def ring(self, vertices_per_turn: int = 360) -> Floats:
-        """The boundary as x, y corners, with arcs replaced by short chords. It is not closed."""
+        """The boundary, with arcs replaced by short chords. It is not closed.
+
+        Parameters
+        ----------
+        vertices_per_turn : int
+            How many chords stand for a whole circle.
+
+        Returns
+        -------
+        ndarray
+            A row of x, y for each corner.
+        """
         corners = []
         for x, y, _, _, sweep in self.outline():
             steps = max(1, math.ceil(sweep / math.tau * vertices_per_turn - 1e-9))
@@ -56,6 +99,8 @@ class Shape(ABC):
 class Circle(Shape):
     """The usual warrant perimeter.
 
+    Examples
+    --------
     >>> round(Circle().area(150))
     70686
     """
@@ -74,6 +119,15 @@ class Circle(Shape):
 class Sector(Shape):
     """A slice of a circle with its point at the site and its middle on the bearing.
 
+    Parameters
+    ----------
+    angle_deg : float
+        Its width, from 1 to 360 degrees.
+    bearing_deg : float
+        Degrees clockwise from true north.
+
+    Examples
+    --------
     >>> Sector(90).area(10) / Circle().area(10)
     0.25
     """
@@ -104,6 +158,15 @@ class Sector(Shape):
 class RegularPolygon(Shape):
     """A regular polygon centred on the site. The radius reaches its corners, the first on the bearing.
 
+    Parameters
+    ----------
+    sides : int
+        From 3 to 64.
+    bearing_deg : float
+        Degrees clockwise from true north.
+
+    Examples
+    --------
     >>> round(RegularPolygon(6).side(100), 6)
     100.0
     """
@@ -124,11 +187,33 @@ class RegularPolygon(Shape):
         return straight_pieces(_rim(self.bearing_deg - np.arange(self.sides) * 360.0 / self.sides))
 
     def apothem(self, radius_m: float) -> float:
-        """The distance from the centre to the middle of a side."""
+        """The distance from the center to the middle of a side.
+
+        Parameters
+        ----------
+        radius_m : float
+            The radius, in meters.
+
+        Returns
+        -------
+        float
+            Meters.
+        """
         return radius_m * math.cos(math.pi / self.sides)
 
     def side(self, radius_m: float) -> float:
-        """The length of one side."""
+        """The length of one side.
+
+        Parameters
+        ----------
+        radius_m : float
+            The radius, in meters.
+
+        Returns
+        -------
+        float
+            Meters.
+        """
         return 2 * radius_m * math.sin(math.pi / self.sides)
 
 

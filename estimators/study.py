@@ -20,7 +20,34 @@ _MAX_CANDIDATES = 2_000_000
 
 @dataclass(frozen=True, eq=False)
 class StudyArea:
-    """The part of a region that a layer covers, with a site at the middle of each grid square on it."""
+    """The part of a region that a layer covers, with a site at the middle of each grid square on it.
+
+    Get one from `study_area`.
+
+    Attributes
+    ----------
+    lat, lon : ndarray
+        The sites, in degrees.
+    spacing_m : float
+        The side of a grid square.
+    area_m2, people : float
+        The covered ground, and everyone on it.
+    frame : Frame
+        The flat map on which the grid is square.
+    column, row : ndarray
+        Site i lies at (column[i], row[i]) × spacing on that map.
+    outline : Shapely polygon
+        The region, on that map.
+
+    Examples
+    --------
+    >>> from shapely import box
+    >>> from estimators import AreaLayer, window_radius
+    >>> tract = AreaLayer([box(-77.01, 38.89, -77.00, 38.90)], [4000])
+    >>> area = study_area(tract)
+    >>> round(window_radius(50, area.people, area.area_m2))
+    62
+    """
 
     lat: Floats
     lon: Floats
@@ -30,15 +57,34 @@ class StudyArea:
     frame: Frame
     column: Ints
     row: Ints
-    """Site i lies at (column[i], row[i]) × spacing on the frame's plane."""
     outline: Any
-    """The region, as a Shapely polygon on that plane."""
 
 
 def study_area(layer: Layer, region: Any = None, *, sites: int = DEFAULT_SITES) -> StudyArea:
-    """Lay at least this many sites over a `ShapedFence`, a Shapely polygon in degrees, or the whole layer.
+    """Lay a square grid of sites over the part of a region that a layer covers.
 
-    Fewer come back only where the coverage is under a thousandth of the region's bounding box.
+    Parameters
+    ----------
+    layer : Layer
+        Where people are.
+    region : ShapedFence or Shapely polygon in degrees, optional
+        By default, the whole layer.
+    sites : int
+        The least number of sites. Fewer come back only where the coverage is under a thousandth of the region's
+        bounding box.
+
+    Returns
+    -------
+    StudyArea
+
+    Examples
+    --------
+    >>> from shapely import box
+    >>> from estimators import AreaLayer
+    >>> tract = AreaLayer([box(-77.01, 38.89, -77.00, 38.90)], [4000])
+    >>> area = study_area(tract, ShapedFence(38.895, -77.005, 150), sites=100)
+    >>> round(area.people), len(area.lat) >= 100
+    (294, True)
     """
     require_whole(sites, "The number of sites", 1, 250_000)
     outline = layer_box(layer) if region is None else region

@@ -47,7 +47,17 @@ class PresenceModel(Known):
     def from_frames(
         cls, blocks: Any, residents: str = "residents", jobs: str | None = None, roads: Any = None, traffic: Any = None
     ) -> "PresenceModel":
-        """Index GeoDataFrames. The arguments are those of `people_present`."""
+        """Index GeoDataFrames.
+
+        Parameters
+        ----------
+        blocks, residents, jobs, roads, traffic
+            As for `people_present`.
+
+        Returns
+        -------
+        PresenceModel
+        """
         homes = AreaLayer(blocks, residents)
         workplaces = sectors = network = counts = None
         if jobs is not None:
@@ -70,7 +80,17 @@ class PresenceModel(Known):
         added: float = 0.0,
         aadt: Mapping[str, float] | None = None,
     ) -> Presence:
-        """Everyone inside a fence at any moment of its windows. The arguments are those of `people_present`."""
+        """Everyone inside a fence at any moment of its windows.
+
+        Parameters
+        ----------
+        fence, window, device_share, added, aadt
+            As for `people_present`.
+
+        Returns
+        -------
+        Presence
+        """
         return self.together([(fence, window)], device_share=device_share, added=added, aadt=aadt)
 
     def together(

@@ -12,7 +12,24 @@ VISITS_AFTER_HOURS = 4
 
 
 class Parts(NamedTuple):
-    """People present, by why they are there. `added` is the user's own head count."""
+    """People present, by why they are there.
+
+    Attributes
+    ----------
+    home, work : float
+        Residents at home, and workers at work.
+    visitors : float
+        Guests, customers, pupils and patients.
+    road, foot : float
+        Those who pass in vehicles, and walking.
+    added : float
+        The user's own head count.
+
+    Examples
+    --------
+    >>> sum(Parts(home=120, road=900))
+    1020.0
+    """
 
     home: float = 0.0
     work: float = 0.0
@@ -24,42 +41,94 @@ class Parts(NamedTuple):
 
 @dataclass(frozen=True)
 class Crossing:
-    """One place where a road cuts the outline. A road that runs through the fence has two, under one key."""
+    """One place where a road cuts the outline. A road that runs through the fence has two, under one key.
+
+    Attributes
+    ----------
+    key : str
+        What a user's own figure for this road goes by.
+    name : str
+        The road's name, or "".
+    aadt : float
+        Vehicles on an average day, both ways.
+    basis : {"user", "count", "functional_class", "tiger_class"}
+        Where that figure came from.
+    f_system : int
+        The road's HPMS functional class, or the one that stands in for its TIGER class.
+    people : float
+        This cut's share of those who pass, by road and on foot.
+    position : (float, float)
+        The cut's latitude and longitude.
+    line : pair of (float, float)
+        A short stretch of the road, from outside the fence to inside.
+
+    Examples
+    --------
+    >>> from datetime import datetime
+    >>> from shapely import LineString
+    >>> from estimators import ShapedFence
+    >>> from estimators.presence import PresenceModel, RoadNetwork
+    >>> model = PresenceModel(roads=RoadNetwork([LineString([(-77.01, 38.9), (-77.0, 38.9)])], ["Main St"]))
+    >>> found = model.present(ShapedFence(38.9, -77.005, 50), (datetime(2026, 3, 10, 17), datetime(2026, 3, 10, 18)))
+    >>> [(cut.key, cut.basis, round(cut.people)) for cut in found.roads]
+    [('Main St', 'tiger_class', 10), ('Main St', 'tiger_class', 10)]
+    """
 
     key: str
-    """What a user's own figure for this road goes by."""
     name: str
     aadt: float
-    """Vehicles on an average day, both ways."""
     basis: Basis
     f_system: int
-    """The road's HPMS functional class, or the one that stands in for its TIGER class."""
     people: float
-    """This cut's share of those who pass, by road and on foot."""
     position: Position
     line: tuple[Position, Position]
-    """A short stretch of the road, from outside the fence to inside."""
 
 
 @dataclass(frozen=True)
 class Presence:
-    """Everyone inside at any moment of a window. The device share has thinned all but `residents` and the jobs."""
+    """Everyone inside at any moment of a window. The device share has thinned all but `residents` and the jobs.
+
+    Attributes
+    ----------
+    parts : Parts
+        Why they are there. `people` is their sum.
+    low, high : float
+        The ends of a plausible range. Only some of its parts have been tested, and it has no set level.
+    residents, jobs : float or None
+        Those inside, whatever the hour. None where the model has no such layer.
+    jobs_without_sector : float
+        Jobs whose visitors are not counted.
+    roads : tuple of Crossing
+        Busiest first.
+    beside : tuple of str
+        The keys of roads that run close by without being cut, and whose people are not counted.
+    windows : tuple of (datetime, datetime)
+        In order, with those that overlap joined.
+    by_hour : tuple of Parts
+        The same ground for each hour of the day on which the first window starts, without head counts.
+
+    Examples
+    --------
+    >>> from datetime import datetime
+    >>> from shapely import LineString
+    >>> from estimators import ShapedFence
+    >>> from estimators.presence import PresenceModel, RoadNetwork
+    >>> model = PresenceModel(roads=RoadNetwork([LineString([(-77.01, 38.9), (-77.0, 38.9)])], ["Main St"]))
+    >>> found = model.present(ShapedFence(38.9, -77.005, 50), (datetime(2026, 3, 10, 17), datetime(2026, 3, 10, 18)))
+    >>> round(found.low), round(found.people), round(found.high), found.residents
+    (5, 19, 194, None)
+    """
 
     parts: Parts
     low: float
     high: float
-    """The ends of a plausible range. Only its parts have been tested, and it has no set level."""
     residents: float | None
     jobs: float | None
     jobs_without_sector: float
-    """Jobs whose visitors are not counted."""
     roads: tuple[Crossing, ...]
-    """Busiest first."""
     beside: tuple[str, ...]
-    """The keys of roads that run close by without being cut, and whose people are not counted."""
     windows: tuple[Window, ...]
     by_hour: tuple[Parts, ...]
-    """The same ground for each hour of the day on which the first window starts, without head counts."""
 
     @property
     def people(self) -> float:

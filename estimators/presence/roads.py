@@ -57,11 +57,35 @@ class _Indexed:
         self._tree = shapely.STRtree(shapes)
 
     def comes_within(self, frame: Frame, reach_m: float) -> bool:
-        """Whether any shape lies about this close to the frame's origin."""
+        """Whether any shape lies about this close to the frame's origin.
+
+        Parameters
+        ----------
+        frame : Frame
+            A flat map with the site at its origin.
+        reach_m : float
+            Meters.
+
+        Returns
+        -------
+        bool
+        """
         return bool(self._tree.query(_square(frame, reach_m), "intersects").size)
 
     def around(self, frame: Frame, reach_m: float) -> Segments:
-        """The pieces within this distance of the frame's origin."""
+        """The pieces within this distance of the frame's origin.
+
+        Parameters
+        ----------
+        frame : Frame
+            A flat map with the site at its origin.
+        reach_m : float
+            Meters.
+
+        Returns
+        -------
+        Segments
+        """
         lines = np.sort(self._tree.query(_square(frame, reach_m)))
         corners, which = shapely.get_coordinates(self.shapes[lines], return_index=True)
         x, y = frame.to_plane(corners[:, 1], corners[:, 0])
@@ -102,7 +126,17 @@ class RoadNetwork(_Indexed):
         """The functional class that stands in for each line's TIGER class."""
 
     def key(self, line: int) -> str:
-        """What a user's own figure for a road goes by: its name, or else where it starts."""
+        """What a user's own figure for a road goes by: its name, or else where it starts.
+
+        Parameters
+        ----------
+        line : int
+            The road's place in `shapes`.
+
+        Returns
+        -------
+        str
+        """
         if self.names[line]:
             return str(self.names[line])
         lon, lat = min(shapely.get_coordinates(self.shapes[line])[[0, -1]].tolist())

@@ -42,6 +42,14 @@ class Sectors:
         All the jobs in each polygon.
     by_sector : mapping of str to array of float
         Those in any of the LODES sectors CNS01 to CNS20. The rest are of no known sector.
+
+    Examples
+    --------
+    >>> from estimators import ShapedFence
+    >>> tract = AreaLayer([shapely.box(-77.01, 38.89, -77.00, 38.90)], [4000])
+    >>> jobs = Sectors(tract, [4000], {"CNS01": [1000]}).inside(ShapedFence(38.895, -77.005, 150))
+    >>> round(jobs[0]), round(jobs[-1])
+    (73, 220)
     """
 
     def __init__(self, layer: AreaLayer, jobs: ArrayLike, by_sector: Mapping[str, ArrayLike]) -> None:
@@ -52,6 +60,18 @@ class Sectors:
         self._layer, self._jobs = layer, np.column_stack([known, np.maximum(total - known.sum(axis=1), 0)])
 
     def inside(self, ground: Ground) -> Floats:
+        """The jobs on some ground, by sector.
+
+        Parameters
+        ----------
+        ground : fence, sequence of fences, or Shapely polygon in degrees
+            What to count.
+
+        Returns
+        -------
+        ndarray
+            CNS01 to CNS20, and then the jobs of no known sector.
+        """
         rows, shares = self._layer.shares_inside(ground)
         return np.asarray(shares @ self._jobs[rows])
 

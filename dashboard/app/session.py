@@ -1,13 +1,15 @@
 """One visitor's case, data and results. They live in the server's memory, for that visitor's browser alone."""
 
 from collections.abc import Iterable
+from copy import copy
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 import streamlit as st
-from streamlit.runtime.scriptrunner import get_script_run_ctx
+from streamlit.runtime.scriptrunner import StopException, get_script_run_ctx
 
 from dashboard.app.server import options
+from dashboard.app.server.tabs import BROWSER_HEADER, RETURNING_HEADER, Tab, tabs
 from dashboard.assessment import Assessment
 from dashboard.assessment.layers import Workspace, holds_site
 from dashboard.case import Case
@@ -15,6 +17,7 @@ from dashboard.case.data import CaseData, following_the_hour, over
 from dashboard.identity import is_named
 from dashboard.places.place import Part, PartKind, Place
 from dashboard.population.dataset import Dataset
+from dashboard.progress import no_progress
 
 State = TypeVar("State")
 
@@ -27,13 +30,46 @@ class Visit:
     """The last data that was not bundled, kept so that a look at New York does not lose an upload."""
     view: int = 0
     pages: dict[type, Any] = field(default_factory=dict)
+    controls: dict[str, Any] = field(default_factory=dict)
+    """The values of widgets that are no part of the case."""
+
+    def for_another_tab(self) -> "Visit":
+        """A copy that can change without changing this one. Data and finished results are shared."""
+        workspace = replace(self.assessment.workspace, progress=no_progress)
+        twin = _with_own_containers(self)
+        twin.assessment = replace(self.assessment, workspace=workspace)
+        twin.pages = {kind: _with_own_containers(values) for kind, values in twin.pages.items()}
+        return twin
+
+
+def _with_own_containers(values: State) -> State:
+    twin = copy(values)
+    vars(twin).update({name: copy(held) for name, held in vars(twin).items() if isinstance(held, list | dict | set)})
+    return twin
 
 
 def visit() -> Visit:
-    if "visit" not in st.session_state:
-        st.session_state["visit"] = Visit(options.current.opening_example(), options.current.data)
-    current: Visit = st.session_state["visit"]
+    if "tab" not in st.session_state:
+        context, browser = get_script_run_ctx(), st.context.headers.get(BROWSER_HEADER, "")
+        example = Visit(options.current.opening_example(), options.current.data)
+        opened = st.session_state["tab"] = tabs.open(
+            browser, context.session_id if context else "", lambda kept: kept.for_another_tab() if kept else example
+        )
+        if opened.visit is example and st.context.headers.get(RETURNING_HEADER):
+            st.toast("Nothing is kept from before. This is the opening example.", duration="long")
+    tab: Tab = st.session_state["tab"]
+    tab.used = tabs.clock()
+    current: Visit | None = tab.visit
+    if current is None:
+        raise StopException
     return current
+
+
+def lasting(key: str, opening: Any) -> dict[str, Any]:
+    """Arguments for a widget whose value lasts across pages and reloads. Give the widget no value of its own."""
+    controls = visit().controls
+    controls[key] = st.session_state.setdefault(key, controls.get(key, opening))
+    return {"key": key, "persist_state": "session"}
 
 
 def state(kind: type[State]) -> State:

@@ -27,7 +27,8 @@ _STATIC = Path(__file__).parent / "static"
 def run() -> None:
     # The icon is a URL, as an emoji or a Material name would be fetched from another host.
     st.set_page_config("Geofence Audit", _static("icon.svg"), layout="wide", initial_sidebar_state=280)
-    st.html(f"<style>{_static('page.css')}</style>")
+    st.html(f"<style>{_static('page.css')}{_static('forget.css')}</style>")
+    st.html(_static("forget.html"), unsafe_allow_javascript=True)
     st.logo(_static("logo.svg"), size="medium")
     st.navigation([page(title) for title in _PAGES], position="top").run()
 
@@ -39,6 +40,8 @@ def page(title: str) -> StreamlitPage:
 def _show(title: str) -> None:
     try:
         _wait_for_start()
+        # Even a page that shows no case takes up the visit, or after a reload it would expire.
+        importlib.import_module("dashboard.app.session").visit()
         # A page is imported when first opened, so that the map does not wait for the others' libraries.
         importlib.import_module(f"dashboard.app.{_PAGES[title]}").render()
     except InputError as error:

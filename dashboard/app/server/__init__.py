@@ -1,1 +1,1 @@
-"""The web server round the pages: its socket, its guard and the map's routes."""
+"""The web server round the pages: its socket, its guard, its visitors' tabs and the map's routes."""

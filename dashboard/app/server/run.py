@@ -15,6 +15,7 @@ from streamlit.web import bootstrap
 from dashboard.app.server import options
 from dashboard.app.server.guard import Guard
 from dashboard.app.server.routes import map_routes
+from dashboard.app.server.tabs import Recognizer
 from dashboard.resources import STREAMLIT_CONFIG
 
 _SCRIPT = Path(__file__).resolve().parents[1] / "main.py"
@@ -33,7 +34,7 @@ def run(listener: socket.socket, when_listening: Callable[[], None]) -> None:
         settings["server.maxUploadSize"] = _SHARED_UPLOAD_MB
     bootstrap.load_config_options(settings)
 
-    app = Guard(st.App(_SCRIPT, routes=map_routes()), shared=shared, host=host)
+    app = Guard(Recognizer(st.App(_SCRIPT, routes=map_routes())), shared=shared, host=host)
     config = uvicorn.Config(app, log_level="error", access_log=False, ws_per_message_deflate=False)
     config.timeout_graceful_shutdown = 2
     options.current.starting = options.Starting()

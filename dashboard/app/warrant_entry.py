@@ -1,5 +1,6 @@
 """The ways to give a warrant's areas, the file as it was served first, and the table that corrects them."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -113,12 +114,19 @@ def corrections(warrant: Warrant) -> None:
 
 
 def _corrected(before: Warrant, after: Warrant) -> Warrant:
-    """The table holds untangled corners, so the warning that they crossed must be carried over while they stand."""
-    polygons = {area.fence for area in before.areas if not isinstance(area.fence, ShapedFence)}
-    if not polygons <= {area.fence for area in after.areas}:
-        return after
-    crossed = [notice for notice in before.notices if notice.code == "self_crossing"]
-    return replace(after, notices=(*crossed, *after.notices))
+    """The table holds neither the evidence nor the doubts. A doubt stays until its ground or time is changed."""
+    addresses = {area.fence: area.address for area in before.areas}
+    areas = tuple(replace(area, address=addresses.get(area.fence, "")) for area in after.areas)
+    is_same_ground = addresses.keys() <= {area.fence for area in areas}
+    is_same_time = [area.windows for area in areas] == [area.windows for area in before.areas]
+    kept = [
+        notice
+        for notice in before.notices
+        if (is_same_time if re.search("time|window|date|weekday", notice.code) else is_same_ground)
+    ]
+    if before.passage and areas != before.areas:
+        kept.append(Notice("corrected", "The user changed the reading, so it may differ from the warrant's words."))
+    return replace(before, areas=areas, notices=tuple(dict.fromkeys((*kept, *after.notices))))
 
 
 def _uploader(label: str, **options: Any) -> bool:
@@ -144,7 +152,7 @@ def _read_upload(name: str, data: bytes, progress: Progress) -> Warrant:
     from dashboard.warrants.documents import read_document
 
     if not is_document(data):
-        return read_file(name, data, near=session.dataset().start)
+        return read_file(name, data, near=session.dataset().start, place=session.place())
     with naming(tidy_name(name) or "The file"):
         served = read_document(data, _read_wording, progress)
     warrant_evidence.keep_crops(served.warrant, served.crops)
@@ -152,7 +160,7 @@ def _read_upload(name: str, data: bytes, progress: Progress) -> Warrant:
 
 
 def _read_wording(text: str) -> Warrant:
-    return read_text(text, near=session.dataset().start)
+    return read_text(text, near=session.dataset().start, place=session.place())
 
 
 def _paste() -> None:

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from dashboard.cli.data_options import add_place_options, open_place
 from dashboard.cli.files import open_warrant
 from dashboard.cli.output import add_json_flag, report
-from dashboard.units import format_area
+from dashboard.units import Units, format_area
 from dashboard.warrants import Area, TimeWindow, describe_window, total_minutes
 from dashboard.warrants.areas import holes_of, outer_of
 from dashboard.warrants.exports import describe_fence
@@ -16,15 +17,26 @@ from estimators.fences import Fence, PolygonFence
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, metavar="FILE", help="the wording as text, or GeoJSON, KML, KMZ or CSV")
+    parser.add_argument("file", type=Path, metavar="FILE", help="a PDF, Word file, scan, text, table or GIS file")
+    add_place_options(parser)
     add_json_flag(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
-    warrant = open_warrant(arguments.file)
+    warrant = open_warrant(arguments.file, place=open_place(arguments))
     windows = [window for area in warrant.areas for window in area.windows]
-    figures = {"areas": [_figures(area) for area in warrant.areas], "minutes": total_minutes(windows) or None}
-    report(arguments, figures, [line for area in warrant.areas for line in _lines(area)], warrant.notices)
+    figures = {
+        "areas": [_figures(area) for area in warrant.areas],
+        "minutes": total_minutes(windows) or None,
+        "unit": warrant.written_unit or None,
+        "passage": warrant.passage,
+        "used": warrant.used,
+        "to_confirm": warrant.to_confirm,
+    }
+    lines = [line for area in warrant.areas for line in _lines(area, warrant.units or "metres")]
+    if warrant.to_confirm:
+        lines.append(f"Read from a scan or repaired, so check against the original: {'; '.join(warrant.to_confirm)}")
+    report(arguments, figures, lines, warrant.notices)
 
 
 def _figures(area: Area) -> dict[str, Any]:
@@ -59,9 +71,9 @@ def _window(window: TimeWindow) -> dict[str, Any]:
     }
 
 
-def _lines(area: Area) -> Iterator[str]:
+def _lines(area: Area, units: Units) -> Iterator[str]:
     yield f"{area.name}: {shape_name(area.fence)}, {format_area(area.fence.area_m2)}"
-    for line in describe_fence(area.fence).splitlines():
+    for line in describe_fence(area.fence, units).splitlines():
         yield f"  {line}"
     for window in area.windows:
         yield f"  {describe_window(window)} ({window.minutes:,.10g} minutes)"

@@ -3,7 +3,6 @@
 import re
 from dataclasses import dataclass
 
-from dashboard.notices import Notice
 from dashboard.warrants.cleaning import quote
 from dashboard.warrants.positions import ANGLE, AXIS, COMPASS, degrees
 from estimators import InputError
@@ -26,6 +25,7 @@ class Box:
     start: int
     end: int
     corners: tuple[Position, ...]
+    address: str = ""
 
 
 @dataclass(frozen=True)
@@ -63,8 +63,8 @@ def find_boxes(text: str) -> list[Box]:
     return boxes
 
 
-def check_leftovers(text: str, read: list[Position]) -> list[Notice]:
-    """Refuse what is surely half of a position, and warn of what may be. `text` has all that was read struck out."""
+def refuse_halves(text: str, read: list[Position]) -> None:
+    """Refuse what is surely half of a position. `text` has all that was read struck out."""
     whole_degrees = {int(abs(value)) for position in read for value in position}
     for lat, lon in list({(int(abs(lat)), int(abs(lon))) for lat, lon in read})[:50]:
         if garbled := re.search(
@@ -73,7 +73,6 @@ def check_leftovers(text: str, read: list[Position]) -> list[Notice]:
             raise InputError(
                 f"{quote(garbled[0])} looks like a position, but cannot be read. Check its digits, points and spaces."
             )
-    doubtful = []
     for match in _SINGLE.finditer(text):
         angle, before = match["angle"], text[max(0, match.start() - 16) : match.start()]
         decimals = len(fraction[1]) if (fraction := re.match(r"\d+\.(\d+)", angle)) else 0
@@ -86,14 +85,6 @@ def check_leftovers(text: str, read: list[Position]) -> list[Notice]:
                 f"{quote(match[0])} looks like half of a position, but its other half could not be read. "
                 "Check beside it for a missing number, a stray space or a letter in place of a digit."
             )
-        if decimals >= 4 or familiar:
-            doubtful.append(quote(match[0]))
-    doubtful += [
-        quote(match[0]) for match in re.finditer(r"\b\d{1,2} ?[C-X] ?(?:[A-Z]{2} ?)?\d{5,6}\D{0,3}\d{5,7}", text)
-    ]
-    if not doubtful:
-        return []
-    return [Notice("unread_number", f"Not read as latitude and longitude: {', '.join(doubtful[:5])}. Check the areas.")]
 
 
 def _value(match: re.Match[str]) -> float:

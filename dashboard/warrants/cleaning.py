@@ -33,6 +33,22 @@ _WORD_BROKEN = re.compile(r"\b([A-Za-z]{1,20})-\n([a-z]{2})")
 _WHOLE_WORDS = re.compile(r"one|two|three|four|five|six|seven|eight|nine|ten|[a-z]+ty|hundred|half|quarter", re.I)
 _NUMBER_BROKEN = re.compile(r"(?<![\d.])(\d{1,3}\.)(\d{0,12})(-?)\n(\d{1,12})(?!\d|[.:/]\d)")
 _DECIMALS = re.compile(r"\d\.(\d+)")
+_LETTERS_AS_DIGITS = re.compile(
+    r"(?:(?<![\w'])|(?<=\d')|(?<=\b[NSEW]))[\dOolI]++(?:[.,:/][\dOolI]++)*+"
+    r"(?=(?:[NSEW]|m|km|ft|[aApP]\.?[mM]|hrs|th)?(?![A-Za-z]))"
+)
+_DEGREE_SIGN = re.compile(r"(?<![\d.°])(?:1[0-7]\d|0?\d\d)([0 ?])(?=[0-5]\d ?' ?\d\d?(?:\.\d+)? ?\")")
+ITEM_MARK = r"(?:\(?(?:\d{1,3}|[A-Za-z]|[ivx]{2,4})[.)]|[-•*·▪●])\s"
+_ABBREVIATIONS = (
+    r"[A-Z] No St Mt Dr Rd Mr Ms Pt ft mi Ave Blvd Det Sgt Inc Fed Crim Stat Ann Lat Long [Aa]pprox [ap]\.m"
+)
+SENTENCE_END = re.compile(
+    r"(?=[.\n])(?<!^\w)(?<!^\d\d)(?:"
+    + "".join(rf"(?<!\b{word})" for word in _ABBREVIATIONS.split())
+    + r"\.[\")]?(?:\s++(?=[A-Z])|\n)|\.\s++(?=(?:Th(?:e|is|ese|at)|All|It|You|Each|For|Upon|Also|Search|[A-Z][a-z]+ed)\b))"
+    r"|\n\n",
+    re.MULTILINE,
+)
 
 
 def plain_signs(text: str) -> str:
@@ -42,16 +58,40 @@ def plain_signs(text: str) -> str:
     return "\n".join(" ".join(line.split()) for line in text.splitlines())
 
 
-def clean(text: str) -> tuple[str, list[Notice]]:
-    """The wording without page furniture or broken words, and a warning for each number pieced together."""
+def clean(text: str) -> tuple[str, list[tuple[Notice, str]]]:
+    """The wording without page furniture or broken words, and each number pieced together, with its warning."""
     lines = _without_line_numbers(plain_signs(text).split("\n"))
     text = "\n".join("\f" if _is_furniture(line) else line for line in lines)
     text = re.sub(r"\n{3,}", "\n\n", text)
     text = re.sub(r"\n*\f[\f\n]*", "\n", text)
     text = _WORD_BROKEN.sub(lambda m: m[1] + ("-" if _WHOLE_WORDS.fullmatch(m[1]) else "") + m[2], text)
     text = re.sub(r"(?<=\d,)\n(?=\d{3}[ -](?:f|m|y))|(?<=\d:)\n(?=\d\d\b(?![.°]))|(?<=\d/)\n(?=\d)", "", text)
-    notices: list[Notice] = []
+    notices: list[tuple[Notice, str]] = []
     return _NUMBER_BROKEN.sub(lambda match: _mend_number(match, notices), text), notices
+
+
+def repair(text: str) -> tuple[str, list[tuple[int, int]]]:
+    """Undo a scanner's letters for digits and its 0 for a degree sign, and say in which figures. Offsets are kept.
+
+    >>> repair("l5O meters of Oslo, I-95")
+    ('150 meters of Oslo, I-95', [(0, 3)])
+    """
+    spans = []
+
+    def digits(match: re.Match[str]) -> str:
+        figure, after = match[0], text[match.end() : match.end() + 8]
+        is_figure = re.search(r"\d", figure) or (re.fullmatch("[lI]O+", figure) and re.match(r"[ -](?:m|f|y)", after))
+        # A small o between degrees and minutes is their sign.
+        if not is_figure or not re.search("[OolI]", figure) or (re.match(r"\d+o\d", figure) and after[:1] == "'"):
+            return figure
+        spans.append(match.span())
+        return figure.translate(str.maketrans("OolI", "0011"))
+
+    def sign(match: re.Match[str]) -> str:
+        spans.append((match.start(), match.end() + 3))
+        return match[0][:-1] + "°"
+
+    return _DEGREE_SIGN.sub(sign, _LETTERS_AS_DIGITS.sub(digits, text)), spans
 
 
 def quote(text: str, limit: int = 60) -> str:
@@ -62,10 +102,12 @@ def quote(text: str, limit: int = 60) -> str:
 
 def blank(text: str, spans: list[tuple[int, int]], mark: str = "~") -> str:
     """The text with these spans struck out, so that no later search reads them again. Offsets are kept."""
-    letters = list(text)
-    for start, end in spans:
-        letters[start:end] = mark * (end - start)
-    return "".join(letters)
+    pieces, done = [], 0
+    for start, end in sorted(spans):
+        if end > (start := max(start, done)):
+            pieces += [text[done:start], mark * (end - start)]
+            done = end
+    return "".join([*pieces, text[done:]])
 
 
 def _is_furniture(line: str) -> bool:
@@ -91,7 +133,7 @@ def _without_line_numbers(lines: list[str]) -> list[str]:
     return kept
 
 
-def _mend_number(match: re.Match[str], notices: list[Notice]) -> str:
+def _mend_number(match: re.Match[str], notices: list[tuple[Notice, str]]) -> str:
     """Join a decimal that runs over a line's end, where a hyphen or its partner's length shows that it does."""
     whole, head, hyphen, tail = match.groups()
     before, after = match.string[max(0, match.start() - 30) : match.start()], match.string[match.end() :][:30]
@@ -104,9 +146,10 @@ def _mend_number(match: re.Match[str], notices: list[Notice]) -> str:
     fits = len(head + tail) in partners and len(head) not in partners and len(head + tail) >= 3
     shown = quote(f"{whole}{head}{hyphen} {tail}")
     if hyphen or fits:
-        notices.append(Notice("broken_number", f"{shown} runs over a line's end and was read as {whole}{head}{tail}."))
+        message = f"{shown} runs over a line's end and was read as {whole}{head}{tail}."
+        notices.append((Notice("broken_number", message), whole + head + tail))
         return whole + head + tail
     if head and len(head) not in partners and max(partners) >= 3:
         message = f"{shown} may be one number broken at a line's end. It was read as {whole}{head}; check it."
-        notices.append(Notice("broken_number", message))
+        notices.append((Notice("broken_number", message), whole + head))
     return match[0]

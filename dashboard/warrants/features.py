@@ -1,5 +1,6 @@
 """Turn the shapes of a GIS file into areas."""
 
+import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -11,7 +12,7 @@ from dashboard.files.table import Table
 from dashboard.notices import Notice
 from dashboard.warrants.areas import check_count, finish, naming, polygon_area, tidy_name, without
 from dashboard.warrants.exports import outline
-from dashboard.warrants.fields import build_area, known_fields, read_radius, read_windows
+from dashboard.warrants.fields import DEVICE_COLUMN, IS_A_RETURN, build_area, known_fields, read_radius, read_windows
 from dashboard.warrants.model import Area, Warrant
 from dashboard.warrants.positions import parse_positions
 from estimators import InputError
@@ -66,6 +67,8 @@ def _features(tables: Sequence[Table], notices: list[Notice]) -> Iterator[tuple[
         if table.links:
             notices.append(Notice("unread_area", "A link to another file was not followed."))
         for properties, shape in features:
+            if re.search(DEVICE_COLUMN, " ".join(map(str, properties)), re.IGNORECASE):
+                raise InputError(IS_A_RETURN)
             fields = known_fields(properties)
             span = {"start": str(properties.get("timespan begin", "")), "end": str(properties.get("timespan end", ""))}
             if "windows" not in fields and all("T" in moment for moment in span.values()):

@@ -24,6 +24,13 @@ from estimators.fences import Fence, HoledFence, PolygonFence, Position, ShapedF
 from estimators.shapes import CIRCLE, RegularPolygon, Sector, Shape
 
 SHAPES = ("circle", "sector", "regular polygon", "polygon")
+DEVICE_COLUMN = (
+    r"(?:(?:device|obfuscated|advertising|anonymi[sz]ed|user)[ _]?(?:id|tag)\b|display[ _]radius|\bIM[SE]I\b|\bRLOI\b)"
+)
+IS_A_RETURN = (
+    "This is a provider's return, which lists devices and where they were, and not a warrant. "
+    "Open the warrant first, and then audit the return against it."
+)
 _SYNONYMS = {
     "area": "area|area (?:no|number|id)|geofence|fence|location|zone|site|group|target|target location",
     "name": "name|area name|location name|site name|title|label",

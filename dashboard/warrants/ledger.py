@@ -27,14 +27,15 @@ EXCLUSION = re.compile(
     rf"|(?:no|not)\spart\sof)\b{_NOT_GROUND}",
     re.IGNORECASE,
 )
-_SHAPE = re.compile(
+SHAPE_WORD = re.compile(
     r"\b(?:radi(?:us|i)|diameters?|circles?|circular|polygon\w*|rectang\w+|squares?|box|triang\w+|[a-z]+agon(?:al)?"
     r"|quadrilateral|trapezoid|sectors?|wedges?|arcs?|cone|pie|quadrants?|semi-?circ\w+|half|halves|ellip\w+|ovals?"
     r"|corridors?|strip(?!\small)|buffer\w*|rings?|annul(?:us|ar)|do(?:ugh)?nut(?=[\s-]shape)|bearings?|azimuths?"
     r"|beam\s?width|(?:either|each|both|all)\ssides?|(?:city\s)?blocks|hundred|thousand|rotated|offset"
     r"|(?<!not\s)(?:limited|restricted|confined)\sto(?=\s(?:the|that|those)\s(?!time|date|period|following|data|records))"
     r"|(?:portions?|parts?|only|lying|lies?)\b[^.;\n]{0,40}?\b(?:north|south|east|west)\w*"
-    r"|(?:nor|sou|ea|we)(?:th|st)\w*\s(?:portion|part)"
+    r"|(?:nor|sou|ea|we)(?:th|st)\w*\s(?:portion|part|of|side)|magnetic"
+    r"|(?:of|from|around|beyond)\s(?:the|its|any)\s(?:\w+\s)?(?:perimeter|(?:property|fence|lot)\slines?|edges?|walls?|boundar\w+)"
     r"|(?:and|plus|with|as|also)\s(?:\w+\s){0,2}(?:adjoining|adjacent|abutting|contiguous|neighbou?ring|surrounding)"
     r"|(?:together\swith|as\swell\sas|plus|and\salso)\s(?:the|all|any)\s(?:\w+\s){0,2}"
     r"(?:lots?|streets?|roads?|alleys?|buildings?|garages?|parks?|grounds|property|route)"
@@ -56,19 +57,19 @@ _HARMLESS = re.compile(
     "|".join(
         (
             # Numbers of paragraphs, items and rows.
-            r"^\W?\d{1,3}(?:\.\d)?[.):](?=\s)|\(\d{1,2}\)(?=\s[a-z])|^\d{1,2}(?=[ ,|]+~)",
+            r"^\W?\d{1,3}(?:\.\d)?[.):](?=\s)|\(\d{1,2}\)(?=\s[a-z~])",
             # Laws.
             r"\b\d{1,3}\s(?:U\.?\s?S\.?\s?C|C\.?F\.?R|Pa\.\s?C\.S|ILCS|U\.S|S\.\s?Ct|F\.\s?\d[a-z]{1,2})\b\.?(?:\s\d+)?",
             r"(?:§+|¶+|\b(?:sections?|secs?|articles?|arts?|rules?|code|stat(?:utes?|s)?|ann|chapters?|title|law|paragraphs?"
             rf"|crim\.\sp|(?-i:ORS|KRS|MCL|RCW|NRS|ILCS|CPL|PC|RSMo|[A-Z]\.[A-Z]\.[A-Z](?:\.[A-Z])?))\b\.?)\s?{_REFERENCE}"
-            rf"(?:(?:,\s|,?\s(?:and|or|&)\s){_REFERENCE}){{0,8}}",
+            rf"(?:(?:,\s|,?\s(?:and|or|&)\s)(?!\d+\s[A-Z]\.){_REFERENCE}){{0,8}}",
             # Things that have a number for a name.
             r"(?:#|\b(?:case|no|number|docket|report|file|badge|exhibit|attachment|appendix|page(?:id)?|document|step|stage"
             r"|phase|suite|ste|apt|apartment|unit|room|building|bldg|lot|parcel|figure|fig|form|item|route|highway|hwy"
             r"|interstate|exit|gate|terminal|pier|precinct|district|ward|count|id|ext|tower|cell|sector|incident|store|map"
             rf"|image|photo|table|part|warrant|(?-i:AO|US|SR|CR|FM|I))\b)[.:]?[\s-]?#?:?\s?{_REFERENCE}(?:\sof\s\d+)?",
             r"\b(?:p\.?\s?o\.?|post\soffice)\sbox\s\d+|\bfiled:?\s[\d/]{6,10}|\(\d\d/\d\d\)|\(rev\.[^)\n]{0,12}\)",
-            r"\b(?:\d:)?\d{2,4}-?[a-z]{2,4}-?\d{2,8}[\w-]*|\b(?-i:[A-Z]{2,5})-?\d{2,}[\d-]*\b|\b\d{2,4}-\d{5,8}\b",
+            r"\b(?:\d:)?\d{2,4}-?[a-z]{2,4}-?\d{2,8}[\w-]*|\b(?!NAD)(?-i:[A-Z]{2,5})-?\d{2,}[\d-]*\b|\b\d{2,4}-\d{5,8}\b",
             r"\(?\b\d{3}\)?[\s.-]\d{3}[.-]\d{4}\b|\$[\d,.]+|\b\d{1,3}(?:\.\d{1,3}){3}\b|\S{1,40}@\S{1,40}|\b\d{9,20}\b",
             r"\b\d{1,3}(?:st|nd|rd|th)\b(?=\s(?-i:[A-Z])|\sfloor)|\b(?-i:[A-Z][A-Za-z.]+),?\s\d{5}(?:-\d{4})?\b(?![.,]\d)",
             r"\b(?:WGS|NAD(?=\W?83)|World\sGeodetic\sSystem(?:\sof)?)\W?(?:19)?8[34]\b|\bEPSG\W{0,2}4326|\b7-(?:Eleven|11)\b",
@@ -91,7 +92,7 @@ _DECIDING_WORDS = (
 _LOOK_ALIKES = (("l", "i"), ("i", "l"), ("l", "1"), ("i", "1"), ("m", "rn"), ("e", "c"), ("c", "e"), ("o", "0"))
 _KINDS = (
     (EXCLUSION, "unread_exclusion", "Something may be left out, but all the ground and time are assessed"),
-    (_SHAPE, "unread_shape", "These words may change the ground, and were not used"),
+    (SHAPE_WORD, "unread_shape", "These words may change the ground, and were not used"),
     (_TIME, "unread_time", "These words may change the time, and were not used"),
     (_NUMBER, "unread_number", "This figure was not used"),
 )
@@ -117,6 +118,10 @@ class Ledger:
         for start, end in spans:
             self._marks[start:end] = self._marks[start:end].replace(_OPEN, _SETTLED)
 
+    def settle_words(self, words: str, span: Span) -> None:
+        """Words that only name what was read in this stretch."""
+        self.settle(*(match.span() for match in re.compile(rf"\b(?:{words})\b", re.I).finditer(self.text, *span)))
+
     def warn(self, code: str, message: str, *spans: Span) -> None:
         self.notices.append(Notice(code, message))
         self.settle(*spans)
@@ -129,6 +134,9 @@ class Ledger:
 
     def is_open(self, span: Span) -> bool:
         return _OPEN in self._marks[span[0] : span[1]]
+
+    def is_used(self, span: Span) -> bool:
+        return _USED in self._marks[span[0] : span[1]]
 
     def used(self) -> tuple[Span, ...]:
         return tuple(match.span() for match in re.finditer(_USED + b"+", self._marks))
@@ -146,7 +154,7 @@ class Ledger:
         rest = "".join("~" if mark == _USED[0] else letter for letter, mark in zip(self.text, self._marks, strict=True))
         self.settle(*(match.span() for match in _HARMLESS.finditer(rest)))
         notices = []
-        for span, code, message in self._open_items():
+        for span, code, message in self._open_items(rest):
             shown = self.quote(span, 36 if code == "unread_exclusion" else 24)
             notices.append(Notice(code, f"{message}: {shown}. Check the areas and times against the warrant."))
             # What the quotation shows has been reported with it.
@@ -155,9 +163,9 @@ class Ledger:
                 break
         return notices
 
-    def _open_items(self) -> Iterator[tuple[Span, str, str]]:
+    def _open_items(self, rest: str) -> Iterator[tuple[Span, str, str]]:
         for pattern, code, message in _KINDS:
-            for match in pattern.finditer(self.text):
+            for match in pattern.finditer(rest if pattern is _NUMBER else self.text):
                 if self.is_open(match.span()):
                     timed = pattern is _NUMBER and re.search("[:/]", match[0])
                     yield match.span(), "unread_time" if timed else code, message

@@ -29,7 +29,7 @@ _FIGURES = (
     r"|(?:(?<=of )|(?<=in )|(?<=: )|^)\d{1,2} \d{3}|\d{1,9}(?:\.\d{1,24}|,\d{1,2})?|\.\d{1,9})"
 )
 UNIT = rf"(?:{'|'.join(sorted(METRES_PER_UNIT, key=len, reverse=True))})(?![a-z\d])"
-_LENGTH = re.compile(
+LENGTH = re.compile(
     rf"(?:(?P<words>{NUMBER_WORDS})(?:\s?\((?P<repeat>{_FIGURES})\))?|\(?(?P<figures>{_FIGURES})\)?(?:\s?\({NUMBER_WORDS}\))?)"
     rf"(?:[\s-](?:of\s)?an?(?=[\s-](?!m\b)))?\s?-?\s?(?P<unit>{UNIT}|'(?=\s?(?:radius|in\s|diameter|of\b|from|around)))"
     r"(?!\s?(?:per\b|an hour|/[hs]))",
@@ -41,7 +41,7 @@ _UNIT_FIRST = re.compile(
     re.IGNORECASE,
 )
 _WITHOUT_UNIT = re.compile(
-    rf"\b(?:radius|diameter)\s?(?:[:=]|of|is)?\s?(?:approximately\s)?(?:{_FIGURES}|{NUMBER_WORDS})(?![\d.]*\)?\s?~)"
+    rf"\b(?:radius|diameter)(?!\n\d\d?\W)\s?(?:[:=]|of|is)?\s?(?:approximately\s)?(?:{_FIGURES}|{NUMBER_WORDS})(?![\d.]*\)?\s?~)"
     rf"|(?:{_FIGURES})[ -](?:radius|diameter)\b(?!\s?(?:[:=]|of|is)?\s?~)"
     rf"|\bwithin\s(?:{_FIGURES})(?:\s(?:blocks?|nautical\smiles?))?\sof\s[^.\d]{{0,40}}~",
     re.IGNORECASE,
@@ -71,7 +71,10 @@ _AFTER: list[tuple[Measure, re.Pattern[str]]] = [
 _REACH_BEFORE = re.compile(rf"\b(?:within|extending(?: out)?|surrounding|distance){_LINK}", re.IGNORECASE)
 _REACH_AFTER = re.compile(r"[.)]?\s(?:around|surrounding|in (?:all|every|any) direction)", re.IGNORECASE)
 _LISTED = re.compile(r",?\s(?:and\s)?")
-_SPLIT_NUMBER = re.compile(r"\b(?:(?:of|within)\s\d{1,3}[.,]?\s|\d*[lIO]+)\d\Z")
+_SPLIT_NUMBER = re.compile(
+    r"(?:\b(?:of|within|an?)\s\d{1,3}[.,]?\s"
+    r"|(?<=[a-z:,] )(?<!tion )(?<![Aa]rea )(?<!one )(?<!ite )(?<!ence )\d{1,3}[.,]? )\d\Z"
+)
 _RESTATED = re.compile(
     r"\.?(?: radius| in diameter)?,?\s?(?:\(|\[|/|or\s)(?:or\s)?"
     r"(?:about|approximately|approx\.|roughly|exactly|≈|~)?\s?",
@@ -86,6 +89,11 @@ class Length:
     metres: float
     role: Measure
     written: str
+    unit_m: float
+
+    @property
+    def span(self) -> tuple[int, int]:
+        return self.start, self.end
 
     @property
     def radius_m(self) -> float:
@@ -95,14 +103,19 @@ class Length:
 def find_lengths(text: str) -> list[Length]:
     """Every distance with a unit, in order. One restated in another unit counts once."""
     lengths: list[Length] = []
-    for match in _matches(_LENGTH, text):
-        length = Length(match.start(), match.end(), _metres(match), "unlabelled", match[0])
+    for match in _matches(LENGTH, text):
+        length = Length(match.start(), match.end(), _metres(match), "unlabelled", match[0], _unit_m(match))
         if re.search(r"(?:of|within|:) -$", text[max(0, length.start - 8) : length.start], re.IGNORECASE):
             raise InputError(f"{quote('-' + match[0])} has a minus sign, which a distance cannot have. Remove it.")
         if split := _SPLIT_NUMBER.search(text[max(0, length.start - 14) : length.start + 1]):
             raise InputError(
                 f"{quote(split[0][:-1] + match[0])} is not a clear number. Check for a space or a letter in it."
             )
+        rest = re.match(r" ([a-z]{1,9})\b", text[length.end : length.end + 11].lower())
+        joined = METRES_PER_UNIT.get(match["unit"].lower() + rest[1]) if rest else None
+        if re.match(r"0\d", match[0]) or joined not in (None, length.unit_m):
+            shown = quote(text[length.start : length.end + (len(rest[0]) if rest and joined else 0)])
+            raise InputError(f"{shown} is not a clear distance. Check for a lost point or a stray space in it.")
         length = replace(length, role=_role(text, length))
         if lengths and length.role == "unlabelled" and _LISTED.fullmatch(text, lengths[-1].end, length.start):
             length = replace(length, role=lengths[-1].role)
@@ -120,8 +133,8 @@ def find_lengths(text: str) -> list[Length]:
         role = "radius" if match["role"].lower() == "radius" else "diameter"
         if not match["figures"]:
             lengths += _column(text, match, role)
-        elif not _LENGTH.match(text, match.start("figures")):
-            lengths.append(Length(match.start(), match.end(), _metres(match), role, match[0]))
+        elif not LENGTH.match(text, match.start("figures")):
+            lengths.append(Length(match.start(), match.end(), _metres(match), role, match[0], _unit_m(match)))
     return sorted(lengths, key=lambda length: length.start)
 
 
@@ -131,7 +144,7 @@ def require_units(text: str) -> None:
         if not re.search(r"(?:location|area|zone|site|fence|#|no\.) ?$", text[: match.start()][-10:], re.IGNORECASE):
             raise InputError(
                 f"{quote(match[0].rstrip('~'))} has no unit that can be read. "
-                "Write metres, feet, yards, miles or kilometres after the number."
+                "Write meters, feet, yards, miles or kilometers after the number."
             )
 
 
@@ -142,7 +155,7 @@ def parse_distance(text: str, unit: str = "") -> float:
         words = re.sub("[. ]", "", european[0]).replace(",", ".") + words[european.end() :]
     if unit and re.fullmatch(r"\d+(?:\.\d+)?(?:[eE][-+]?\d\d?)?", words):
         return float(words) * METRES_PER_UNIT[unit]
-    if match := _LENGTH.fullmatch(words) or _LENGTH.fullmatch(f"{words} {unit}"):
+    if match := LENGTH.fullmatch(words) or LENGTH.fullmatch(f"{words} {unit}"):
         return _metres(match)
     if re.fullmatch(_FIGURES, words):
         raise InputError(f"The radius {quote(text)} has no unit. Write {words} m or {words} ft.")
@@ -163,8 +176,8 @@ def _column(text: str, heading: re.Match[str], role: Measure) -> list[Length]:
     lengths = []
     start = text.find("\n", heading.end()) + 1
     while start and (match := cell.search(text, start, end if (end := text.find("\n", start)) > 0 else len(text))):
-        metres = _from_figures(match[1]) * METRES_PER_UNIT[heading["unit"].lower()]
-        lengths.append(Length(*match.span(1), metres, role, f"{match[1]} {heading['unit']}"))
+        metres = _from_figures(match[1]) * _unit_m(heading)
+        lengths.append(Length(*match.span(1), metres, role, f"{match[1]} {heading['unit']}", _unit_m(heading)))
         start = end + 1
     return lengths
 
@@ -190,7 +203,11 @@ def _metres(match: re.Match[str]) -> float:
     number = number_in_words(groups["words"]) if groups.get("words") else _from_figures(groups["figures"])
     if groups.get("repeat") and not math.isclose(number, _from_figures(groups["repeat"]), rel_tol=0.011):
         raise InputError(f"In {quote(match[0])} the words and the figures disagree. Keep the one that is meant.")
-    return number * METRES_PER_UNIT["ft" if match["unit"] == "'" else match["unit"].lower()]
+    return number * _unit_m(match)
+
+
+def _unit_m(match: re.Match[str]) -> float:
+    return METRES_PER_UNIT.get(match["unit"].casefold(), METRES_PER_UNIT["ft"])
 
 
 def _from_figures(figures: str) -> float:

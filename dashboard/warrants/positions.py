@@ -86,6 +86,8 @@ class Found:
     position: Position
     notices: tuple[Notice, ...] = ()
     axes_stated: bool = False
+    address: str = ""
+    """The words by which it was found, if it was not given in figures."""
 
 
 def parse_site(text: str) -> Position:
@@ -222,7 +224,7 @@ def _read_pair(match: re.Match[str], longitude_first: bool, certain: bool) -> Fo
             f"{written} is not on the Earth: latitude goes up to 90 and longitude to 180. Check its digits."
         )
     if min(_decimals(match["angle1"]), _decimals(match["angle2"])) < _PRECISE_DECIMALS:
-        message = f"{written} has so few digits that it may be hundreds of metres from the place meant."
+        message = f"{written} has so few digits that it may be hundreds of meters from the place meant."
         notices.append(Notice("coarse_position", message))
     rest = re.match(r" (\d+)(?! ?(?:\d|[.:/]\d|m\b|met|f|y|mi|k|[).] ?-?\d))", match.string[match.end("angle2") :][:20])
     if rest and _decimals(match["angle2"]) + len(rest[1]) == _decimals(match["angle1"]):

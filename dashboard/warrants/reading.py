@@ -11,14 +11,18 @@ from dashboard.places.place import Place
 from dashboard.progress import Progress, no_progress
 from dashboard.warrants.areas import naming, tidy_name
 from dashboard.warrants.cleaning import quote
+from dashboard.warrants.fields import DEVICE_COLUMN, IS_A_RETURN
 from dashboard.warrants.model import MAX_CHARACTERS, MAX_FILE_BYTES, Warrant
-from dashboard.warrants.prose import read_prose
 from dashboard.warrants.tables import read_table
 from estimators import InputError
 from estimators.fences import Position
 
 _SHAPES_AS_TEXT = re.compile(
     r'\A\s*+(?:(?:\[\s*+)?\{\s*+"|<(?:\?xml|!--|!DOCTYPE|(?:\w+:)?kml|Document|Placemark))|"coordinates" ?:\s*+\['
+)
+_RETURN = re.compile(
+    rf"^(?=.{{0,300}}?{DEVICE_COLUMN})(?=.{{0,300}}?latitude|.{{0,300}}\blat\b).{{0,400}}\n.{{0,200}}\d[.,]\d{{3}}.{{0,200}}\n.{{0,200}}\d[.,]\d{{3}}",
+    re.IGNORECASE | re.MULTILINE,
 )
 _MOST_NUMBERS = 20_000
 
@@ -38,6 +42,8 @@ def read_text(text: str, *, near: Position | None = None, place: Place | None = 
     text = re.sub(r"(?m)[\ufeff\x00\x1a]|\x1b\[[\d;]{0,12}m|^```\w{0,12}$", "", re.sub("\r\n?", "\n", text))
     if not text.strip():
         raise InputError("There is no text to read. Paste the part of the warrant that gives its coordinates.")
+    if _RETURN.search(text, 0, MAX_CHARACTERS):
+        raise InputError(IS_A_RETURN)
     if _SHAPES_AS_TEXT.search(text):
         return _read_upload(Upload("The text", text.encode(errors="replace")), near, None)
     if (warrant := read_table(text, near)) is not None:
@@ -46,6 +52,8 @@ def read_text(text: str, *, near: Position | None = None, place: Place | None = 
         raise _too_long()
     if len(re.findall(r"\d+(?:\.\d+)?", text)) > _MOST_NUMBERS:
         raise InputError(f"The text is over the limit of {_MOST_NUMBERS:,} numbers. Keep only the part with the areas.")
+    from dashboard.warrants.prose import read_prose
+
     return read_prose(text, near, place or Place())
 
 

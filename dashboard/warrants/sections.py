@@ -9,7 +9,7 @@ _KIND = r"(?:location|area|geofence|fence|zone|site|scene|circle|polygon|region|
 _KEY = rf"(?:\d{{1,3}}(?![\d°]|[.,:/]\d)|(?-i:[A-Z]|I{{2,3}}|IV)(?![\w'~])|(?:{'|'.join(list(WHOLE_WORDS)[1:13])})\b)"
 _ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth")
 _QUALIFIER = r"(?:(?:initial|target|search|geofence|subject)\s){0,2}"
-_HEADING = re.compile(
+HEADING = re.compile(
     rf"\b{_QUALIFIER}{_KIND}(?: (?:no\.?|number) ?| ?# ?| )(?P<key>{_KEY})"
     rf"|\b{_KIND}s #?(?P<keys>{_KEY}(?:(?:, ?|,? (?:and|&|through|to) |-)#?{_KEY}){{1,20}})"
     rf"|\b(?P<ordinal>{'|'.join(_ORDINALS)})\s{_QUALIFIER}{_KIND}\b"
@@ -19,7 +19,9 @@ _HEADING = re.compile(
     re.IGNORECASE | re.MULTILINE,
 )
 _IN_PASSING = re.compile(
-    r"(?:\((?:the )?\"?|(?:hereinafter|hereafter|same (?:\w+ )?as|(?:north|south|east|west) of|near),? \"?)$", re.I
+    r"(?:\((?:the )?\"?|(?:hereinafter|hereafter|same (?:\w+ )?as|(?:north|south|east|west) of|near),? \"?"
+    r"|exclu\w+ |exempt )$",
+    re.I,
 )
 _JOINED = re.compile(r",? ?(?:and|&|or)? ?", re.IGNORECASE)
 
@@ -39,7 +41,7 @@ def find_sections(text: str) -> list[Section]:
     sections: list[Section] = []
     start, heading_end, name = 0, 0, ""
     keys: tuple[str, ...] = ()
-    for match in _HEADING.finditer(text):
+    for match in HEADING.finditer(text):
         if _IN_PASSING.search(text[max(0, match.start() - 30) : match.start()]):
             continue
         if keys and _JOINED.fullmatch(text, heading_end, match.start()):
@@ -55,7 +57,7 @@ def find_sections(text: str) -> list[Section]:
 def same_area_as(text: str) -> str:
     """The key of the heading in “the same area as Location 1”, or ""."""
     same = re.search(r"\bsame\s(?:(?:area|location|coordinates)\s)?as\s", text, re.IGNORECASE)
-    heading = same and _HEADING.match(text, same.end())
+    heading = same and HEADING.match(text, same.end())
     return _keys(heading)[0] if heading and heading["key"] else ""
 
 

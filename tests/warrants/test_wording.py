@@ -73,7 +73,7 @@ Case 1:26-mj-00130 Document 54-1 Filed 12/20/26 Page 4 of 12 PageID# 123
     ("text", "areas", "warnings"),
     [
         (PLEADING, [(*AT_A, 150)], []),
-        (f"Within 150 m of {A} west of the bank.", [(*AT_A, 150)], []),
+        (f"Within 150 m of {A} west of the bank.", [(*AT_A, 150)], ["unread_shape"]),
         (f"Within 150 m of {A} East Main Street", [(*AT_A, 150)], []),
         (f"Within 150 m of {A}.\n\nAttachment A\nWithin 150 m of {A}.", [(*AT_A, 150)], []),
         (f"{A} (radius 50 m)\n{B} (radius 75 m)", [(*AT_A, 50), (*AT_B, 75)], []),
@@ -115,9 +115,8 @@ Case 1:26-mj-00130 Document 54-1 Filed 12/20/26 Page 4 of 12 PageID# 123
             [],
         ),
         (f"A polygon of five points: {NW}; {NE}; {SE}; {SW}", [BOX], ["corner_count"]),
-        (f"Within 50 m of the polygon with corners {NW}; {NE}; {SE}; {SW}", [BOX], ["unused_length"]),
         (f"Within 150 m of {A}, with a margin of error of up to 100 meters.", [(*AT_A, 150)], ["unused_length"]),
-        (f"Within 150 m of a spot 200 feet north of {A}.", [(*AT_A, 150)], ["unused_length"]),
+        (f"Within 150 m of a spot 200 feet north of {A}.", [(*AT_A, 150)], ["unread_shape", "unused_length"]),
         (f"The northern half of a 150 m radius around {A}.", [(*AT_A, 150)], ["unread_shape"]),
         (f"{A}, 150 m", [(*AT_A, 150)], ["assumed_radius"]),
         (f"A rectangle with northwest corner {NW} and southeast corner {SE}.", [BOX], ["box_from_corners"]),
@@ -153,15 +152,18 @@ Case 1:26-mj-00130 Document 54-1 Filed 12/20/26 Page 4 of 12 PageID# 123
         ("Within 150 m of 40.6270, 74.1080", [(40.627, 74.108, 150)], ["missing_minus"]),
         ("Within 150 m of -74.1080, 40.6270", [(-74.108, 40.627, 150)], ["swapped_pair"]),
         ("Within 150 m of -122.4194, 37.7749", [(37.7749, -122.4194, 150)], ["swapped_pair"]),
-        (f"Within 150 m of {A} and of 18T 575432 4497733", [(*AT_A, 150)], ["unread_number"]),
         ("Latitude - 40.6270\nLongitude - -74.1080\nRadius - 150 meters", [(*AT_A, 150)], []),
         (f"Within a mile of {A}", [(*AT_A, 1609.344)], []),
         (f"The theft was at {A}.\nLocation 1: within 50 m of {A}", [(*AT_A, 50)], []),
         (f"Location 1: within 50 m of {A}\nLocation 2: the same area as Location 1", [(*AT_A, 50)] * 2, []),
-        (f"{A},150\n{B},75\n40.6200, -74.1000,50", [(AT_A, AT_B, (40.62, -74.1))], ["assumed_polygon"]),
-        (f"The polygon {NW}; {NE}; {SE}; {SW}, excluding the church.", [BOX], ["unread_shape"]),
+        (
+            f"{A},150\n{B},75\n40.6200, -74.1000,50",
+            [(AT_A, AT_B, (40.62, -74.1))],
+            ["assumed_polygon", "unread_number"],
+        ),
+        (f"The polygon {NW}; {NE}; {SE}; {SW}, excluding the church.", [BOX], ["unread_exclusion"]),
         (f"A radius of 1 50 meters around {A}", None, "not a clear number"),
-        (f"A radius of l50 meters around {A}", None, "not a clear number"),
+        (f"A radius of l50 meters around {A}", [(*AT_A, 150)], ["repaired_figure"]),
         (f"{NW}\n{NE}\n40. 6262, -74. 1072\n{SW}", None, "points and spaces"),
         ("", None, "no text"),
         (f"Within 150 of {A}", None, "no unit"),
@@ -173,11 +175,10 @@ Case 1:26-mj-00130 Document 54-1 Filed 12/20/26 Page 4 of 12 PageID# 123
         (f"A radius of 150 miles around {A}", None, "at most 100,000"),
         (f"Within one hundred (150) meters of {A}", None, "disagree"),
         (f"Within 150 meters (150 feet) of {A}", None, "two different lengths"),
-        (f"A 200 m by 100 m area centered on {A}", None, "No radius"),
         (f"{A} and {B}", None, "No radius"),
         (f"{NW}\n{NE}\n40.6262,\n{SW}", None, "two latitudes|half of a position"),
-        (f"{NW}\n{NE}\n4O.6262, -74.1072\n{SW}", None, "half of a position"),
-        (f"{NW}\n{NE}\n40.6262, -74.1O72\n{SW}", None, "Check its digits"),
+        (f"{NW}\n{NE}\n4O.6262, -74.1072\n{SW}", [BOX], ["repaired_figure"]),
+        (f"{NW}\n{NE}\n40.6262, -74.1X72\n{SW}", None, "Check its digits|half of a position"),
         (f"{NW}\n{NE}\n40.6262, -74.10 72\n{SW}", None, "stray space"),
         (f"{NW}\n{NE}\n40.6262, 74.1072\n{SW}", None, "corner 3.*minus sign"),
         ("40.6279\n40.6278\n40.6262\n-74.1095\n-74.1072\n-74.1072", None, "two latitudes"),
@@ -244,7 +245,7 @@ def test_the_shared_examples(shared):
     for name, expected in json.loads((folder / "expected.json").read_text(encoding="utf-8")).items():
         data = (folder / name).read_bytes()
         if expected.get("refused"):
-            with pytest.raises(InputError, match=r"no unit|No coordinates"):
+            with pytest.raises(InputError, match=r"no unit|1200 Example Avenue"):
                 read_file(name, data)
             continue
         warrant = read_file(name, data)
@@ -256,7 +257,7 @@ def test_the_shared_examples(shared):
 
 
 def test_excluded_ground_is_not_read_as_another_area():
-    with pytest.raises(InputError, match="cannot be left out"):
-        read_text(f"A 100 m radius around {A}, excluding the building at 40.6272, -74.1081.")
+    warrant = read_text(f"A 100 m radius around {A}, excluding the building at 40.6272, -74.1081.")
+    assert (outlines(warrant), codes(warrant)) == ([(*AT_A, 100)], ["unread_exclusion"])
     assert len(read_text(f"All devices except those of officers. Within 100 m of {A}.").areas) == 1
     assert len(read_text(f"All devices, except those of officers, within 100 m of {A}.").areas) == 1

@@ -45,7 +45,8 @@ _ABBREVIATIONS = (
 SENTENCE_END = re.compile(
     r"(?=[.\n])(?<!^\w)(?<!^\d\d)(?:"
     + "".join(rf"(?<!\b{word})" for word in _ABBREVIATIONS.split())
-    + r"\.[\")]?(?:\s++(?=[A-Z])|\n)|\.\s++(?=(?:Th(?:e|is|ese|at)|All|It|You|Each|For|Upon|Also|Search|[A-Z][a-z]+ed)\b))"
+    + r"\.[\")]?(?:\s++(?=[A-Z])|\n)"
+    r"|\.\s++(?=(?:Th(?:e|is|ese|at)|All|It|You|Each|For|Upon|Also|Search|[A-Z][a-z]+ed)\b))"
     r"|\n\n",
     re.MULTILINE,
 )

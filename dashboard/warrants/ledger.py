@@ -51,7 +51,7 @@ _TIME = re.compile(
     re.IGNORECASE,
 )
 _NUMBER = re.compile(r"\d+(?:[.,:/]\d+)*")
-_REFERENCE = r"[a-z]{0,4}-?\d[\w:/-]{0,24}(?:\.\d{1,4}[a-z]?(?!\d))*(?:\(\w{1,4}\))*"
+_REFERENCE = r"[a-z]{0,4}-?\d[\w:/-]{0,24}(?:\.\d{1,4}[a-z]?(?:-\d{1,4})?(?!\d))*(?:\(\w{1,4}\))*"
 _COUNT = r"(?:\d{1,3}|[a-z-]{3,12}(?:\s\(\d{1,3}\))?)"
 _HARMLESS = re.compile(
     "|".join(

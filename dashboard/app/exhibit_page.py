@@ -5,7 +5,7 @@ from pathlib import PurePosixPath
 
 import streamlit as st
 
-from dashboard.app import assessing, fields, session, widgets
+from dashboard.app import assessing, fields, return_page, session, widgets
 from dashboard.assessment import Assessment
 from dashboard.case.choices import MAX_CAPTION
 from dashboard.case.data import Need, Shelf, find_data, recorded
@@ -14,13 +14,14 @@ from dashboard.files.upload import SHAPEFILE_PARTS, Upload, suffix_of
 from dashboard.notices import Notice
 from dashboard.report import findings
 from dashboard.report.exhibit import make_exhibit
+from dashboard.report.exhibit.return_sheet import ReturnSheet
 from dashboard.warrants.order import DOCX_TYPE, as_docx
 from estimators import InputError
 
 
 @dataclass
 class _Printed:
-    of: Assessment | None = None
+    of: tuple[Assessment, ReturnSheet | None] | None = None
     pdf: bytes = b""
     first_page: str = ""
     notices: tuple[Notice, ...] = ()
@@ -43,6 +44,8 @@ def render() -> None:
         download.button("Making the PDF…", disabled=True)
         if st.button("Change the caption…" if session.case().display.caption else "Add a caption…"):
             _caption()
+        with st.container():
+            chosen = return_page.exhibit_choices()
         st.header("Save the case")
         widgets.say("One small file holds every choice, the site and the warrant's operative words, but not the layer.")
         st.download_button(
@@ -58,7 +61,7 @@ def render() -> None:
     with finding, assessing.working() as assessment:
         widgets.say(findings.headline(assessment))
         assessing.offer_warrant_back()
-        printed = _exhibit(assessment)
+        printed = _exhibit(assessment, chosen and ReturnSheet(*chosen))
     with download.container():
         st.download_button(
             "Download the PDF", printed.pdf, "exhibit.pdf", "application/pdf", type="primary", on_click="ignore"
@@ -87,12 +90,12 @@ def _caption() -> None:
         st.rerun()
 
 
-def _exhibit(assessment: Assessment) -> _Printed:
+def _exhibit(assessment: Assessment, returned: ReturnSheet | None) -> _Printed:
     printed = session.state(_Printed)
-    if printed.of is not assessment:
-        exhibit = make_exhibit(assessment)
+    if printed.of != (assessment, returned):
+        exhibit = make_exhibit(assessment, returned)
         printed.pdf, printed.first_page, printed.notices = exhibit.pdf, exhibit.first_page_url(), exhibit.notices
-        printed.of = assessment
+        printed.of = assessment, returned
     return printed
 
 

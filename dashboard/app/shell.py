@@ -16,6 +16,7 @@ from estimators import InputError
 _PAGES = {
     "Map": "map_page",
     "Warrant": "warrant_page",
+    "Return": "return_page",
     "Exhibit": "exhibit_page",
     "Data": "data_page",
     "Classroom": "classroom",

@@ -5,7 +5,7 @@ area: nearest on the ground and, among equals, in time. Edges, and a window's fi
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import NamedTuple
 
@@ -95,6 +95,7 @@ class Devices(NamedTuple):
 class Audit:
     returned: Return
     areas: Sequence[Area]
+    _spared: dict[tuple[int, Area], int] = field(default_factory=dict, init=False, repr=False)
 
     @once
     def by_area(self) -> tuple[Figures, ...]:
@@ -118,7 +119,8 @@ class Audit:
             return (best,)
         strays, found = ~best.allowed, []
         for index, own in enumerate(allowed):
-            joined = Judged(*map(np.concatenate, zip(own, best.only(strays & (owner == index)), strict=True)))
+            near = best.only(strays & (owner == index))
+            joined = Judged._make(map(np.concatenate, zip(own, near, strict=True)))
             found.append(joined.only(np.argsort(joined.points, kind="stable")))
         return tuple(found)
 
@@ -136,6 +138,10 @@ class Audit:
     def in_several_areas(self) -> Ints:
         return np.flatnonzero(self.areas_entered > 1)
 
+    @property
+    def never_inside(self) -> Ints:
+        return np.flatnonzero(self.areas_entered == 0)
+
     def foremost(self, most: int) -> Ints:
         """Devices for a list that cannot hold all: those inside several areas, then the others as first seen."""
         return np.argsort(self.areas_entered < 2, kind="stable")[:most]
@@ -152,8 +158,10 @@ class Audit:
         area, points = self.areas[index], self._assigned[2][index].points
         if narrower.windows != area.windows and not len(spans(area)):
             return None
-        device = self.returned.device[points]
-        return len(np.unique(device)) - len(np.unique(device[self._judge(narrower, points).allowed]))
+        if (index, narrower) not in self._spared:
+            kept = np.unique(self.returned.device[points[self._judge(narrower, points).allowed]])
+            self._spared[index, narrower] = self.by_area[index].devices_inside - len(kept)
+        return self._spared[index, narrower]
 
     @once
     def shift_hours(self) -> int:
@@ -310,7 +318,7 @@ def _to_nearest_side(x: Floats, y: Floats, runs: Floats, boxes: Floats) -> Float
             east = max(boxes[r, 0] - x[i], x[i] - boxes[r, 2], 0.0)
             north = max(boxes[r, 1] - y[i], y[i] - boxes[r, 3], 0.0)
             gaps[r] = east * east + north * north
-        least, nearest = np.inf, gaps.argmin()
+        least, nearest = np.inf, int(gaps.argmin())
         for step in range(len(runs)):
             r = (nearest + step) % len(runs)
             for s in range(runs.shape[1] if gaps[r] < least else 0):

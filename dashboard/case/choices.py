@@ -176,6 +176,12 @@ class Display:
 
 
 @dataclass(frozen=True)
+class Discovery:
+    return_file: Identity | None = None
+    """The provider's return: its checksum and how it was read, and never its rows."""
+
+
+@dataclass(frozen=True)
 class Case:
     population: Population
     proposal: Proposal
@@ -183,6 +189,7 @@ class Case:
     sizing: Sizing = Sizing()
     study: StudyChoices = StudyChoices()
     display: Display = Display()
+    discovery: Discovery = Discovery()
 
     @classmethod
     def on(cls, layer: Identity, lat: float, lon: float) -> "Case":

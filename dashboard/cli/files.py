@@ -31,6 +31,11 @@ def write_whole(path: Path, data: bytes) -> None:
         unfinished.unlink(missing_ok=True)
 
 
+def refuse_overwriting(output: Path | None, source: Path | str | None, what: str) -> None:
+    if output and source and output.expanduser().resolve() == Path(source).expanduser().resolve():
+        raise InputError(f"That would overwrite the {what}. Give the new file another name.")
+
+
 def open_warrant(path: Path, near: Position | None = None, place: Place | None = None) -> Warrant:
     from dashboard.files.documents import DOCUMENT_BYTES
 

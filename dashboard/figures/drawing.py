@@ -22,7 +22,7 @@ from estimators.fences import Fence, HoledFence, Position
 from estimators.frames import distance_m, travel
 
 Mode = Literal["density", "radius", "over"]
-Symbol = Literal["", "●", "★", "■", "◆"]
+Symbol = Literal["", "●", "★", "■", "◆", "▲"]
 LineStyle = Literal["", "solid", "dashed", "dotted"]
 
 _STROKES: dict[str, tuple[str, float, str, LineStyle]] = {

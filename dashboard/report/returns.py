@@ -6,8 +6,11 @@ from datetime import datetime
 from typing import Any
 
 from dashboard import __version__, wording
+from dashboard.assessment import Assessment
+from dashboard.assessment.finding import Answer
 from dashboard.assessment.returns import Audit, Figures
 from dashboard.files.questions import counted
+from dashboard.report import findings
 from dashboard.report.tables import TextTable
 from dashboard.returns import OPTIONS
 from dashboard.units import Units, format_length
@@ -16,7 +19,17 @@ CAVEAT = (
     "Positions and error radii are the provider's own estimates. A device may have been outside its circle, and "
     "nothing is known of it between its points."
 )
+NEAREST = "A point that no area allows is counted with the nearest."
+_MAIN_FIGURES = {
+    "devices": "Devices",
+    "points": "Points",
+    "points_outside_area": "Outside area",
+    "points_outside_window": "Outside window",
+    "devices_never_inside": "Never inside",
+    "devices_circle_inside": "Circle inside",
+}
 _MOST_ROWS = 200
+_MOST_NAMED = 12
 
 
 def headline(audit: Audit) -> str:
@@ -42,6 +55,50 @@ def who_was_inside(audit: Audit) -> str:
 def period(audit: Audit) -> str:
     first, last = (_moment(audit.on_clock(time)) for time in (audit.returned.time.min(), audit.returned.time.max()))
     return f"The points run from {first} to {last}, on the site's own clock."
+
+
+def details(audit: Audit, units: Units) -> str:
+    """What `summary` adds to the headline, for a page with no room for the table."""
+    whole, said = audit.together, []
+    if whole.farthest_outside_m is not None:
+        reach = whole.points_outside_circle_reaches
+        circles = "" if reach is None else f"; the error circle of {reach:,} reaches it"
+        said.append(f"Points lie up to {format_length(whole.farthest_outside_m, units)} outside the area{circles}.")
+    if whole.farthest_outside_minutes is not None:
+        said.append(f"Times fall up to {_lasting(whole.farthest_outside_minutes)} outside the window.")
+    said.append(f"Devices seen only once: {whole.devices_seen_once:,}.")
+    if whole.median_span_minutes is not None:
+        said.append(
+            f"For the others, the median time from first point to last is {_lasting(whole.median_span_minutes)}."
+        )
+    return " ".join(said)
+
+
+def named(audit: Audit, real_ids: bool) -> str:
+    """The devices that were never inside, and those that were in several areas."""
+    said = []
+    for label, devices in (("Never inside", audit.never_inside), ("Inside several areas", audit.in_several_areas)):
+        names = [audit.returned.name(device, real_ids)[:40] for device in devices[:_MOST_NAMED]]
+        more = [f"{len(devices) - _MOST_NAMED:,} more"] * (len(devices) > _MOST_NAMED)
+        said += [f"{label}: {wording.listed(names + more)}."] * bool(names)
+    return " ".join([*said, *["Devices are numbered as first seen."] * (bool(said) and not real_ids)])
+
+
+def beside_people(audit: Audit, assessment: Assessment) -> str:
+    answer = assessment.together or assessment.areas[0].answer
+    if answer.expected is None:
+        return "The layer has no data here, so there is no estimate to set beside the devices."
+    return (
+        f"Devices returned: {audit.together.devices:,}. {findings.counted(answer)}, as estimated: "
+        f"{findings.figure(answer)} ({findings.range_name(answer).lower()} {findings.span(answer)}). The two count "
+        "different things, so neither shows the other to be wrong: a provider records only some phones, and only at "
+        "some moments."
+    )
+
+
+def read_as(audit: Audit) -> str:
+    """Which column was taken for what."""
+    return f"Read as: {'; '.join(f'{OPTIONS[one.option].lower()} = {one.answer}' for one in audit.returned.choices)}."
 
 
 def summary(audit: Audit, units: Units) -> TextTable:
@@ -73,15 +130,34 @@ def summary(audit: Audit, units: Units) -> TextTable:
         [label, *("–" if (value := getattr(one, key)) is None else show(value) for _, one in columns)]
         for key, (label, show) in lines.items()
     ]
-    caption = "A point that no area allows is counted with the nearest." if len(audit.areas) > 1 else ""
+    caption = NEAREST if len(audit.areas) > 1 else ""
     return TextTable(["", *(name for name, _ in columns)], rows, caption)
 
 
-def reading(audit: Audit) -> TextTable:
-    """Which column was taken for what."""
-    return TextTable(
-        ["Read as", "From the file"], [[OPTIONS[one.option], one.answer] for one in audit.returned.choices]
-    )
+def by_area(audit: Audit) -> TextTable:
+    """The main figures, with a row for each area."""
+    rows = [
+        [area.name, *("–" if getattr(one, key) is None else _whole(getattr(one, key)) for key in _MAIN_FIGURES)]
+        for area, one in zip(audit.areas, audit.by_area, strict=True)
+    ]
+    return TextTable(["Area", *_MAIN_FIGURES.values()], rows)
+
+
+def spared(audit: Audit, assessment: Assessment, index: int | None) -> TextTable:
+    """Each of one area's offers or, with no index, every area's adopted one."""
+    several = len(audit.areas) > 1
+    rows = [
+        [
+            f"{area.area.name}: " * several + findings.REMEDIES[offer.how.remedy],
+            f"{count:,} of {audit.by_area[at].devices_inside:,} devices ({findings.offer_name(offer)})",
+        ]
+        for at, area in enumerate(assessment.areas)
+        if index in (None, at)
+        for offer in area.offers
+        if (index == at or offer is area.adopted) and (count := audit.spared(at, offer.how.area)) is not None
+    ]
+    note = "A device is spared if it had a point inside the area during its window, and none within the narrower terms."
+    return TextTable(["Narrower", "Would have spared"], rows, note if rows else "")
 
 
 def devices(audit: Audit, real_ids: bool, most: int = _MOST_ROWS) -> TextTable:
@@ -122,8 +198,18 @@ def points(audit: Audit, device: int, units: Units) -> TextTable:
     return TextTable(header, rows, _first_of(len(rows), len(own.points), "points"))
 
 
-def as_json(audit: Audit, real_ids: bool = False) -> dict[str, Any]:
+def as_json(audit: Audit, assessment: Assessment | None, real_ids: bool) -> dict[str, Any]:
     returned = audit.returned
+    areas = [
+        {"name": area.name, **asdict(one), "estimate": None, "narrower": None}
+        for area, one in zip(audit.areas, audit.by_area, strict=True)
+    ]
+    for index, area in enumerate(assessment.areas if assessment else ()):
+        areas[index]["estimate"] = _estimate(area.answer)
+        areas[index]["narrower"] = [
+            {"remedy": offer.how.remedy, "devices_spared": audit.spared(index, offer.how.area)} for offer in area.offers
+        ]
+    estimate = assessment and _estimate(assessment.together or assessment.areas[0].answer)
     return {
         "version": __version__,
         "return": {
@@ -132,11 +218,16 @@ def as_json(audit: Audit, real_ids: bool = False) -> dict[str, Any]:
             "read_with": dict(returned.identity.options),
             "unread_rows": {what.replace(" ", "_"): rows.tolist() for what, rows in returned.unread.items()},
         },
-        "areas": [{"name": area.name, **asdict(one)} for area, one in zip(audit.areas, audit.by_area, strict=True)],
-        "together": asdict(audit.together),
+        "areas": areas,
+        "together": {**asdict(audit.together), "estimate": estimate},
         "in_several_areas": [returned.name(device, real_ids) for device in audit.in_several_areas],
         "shift_hours": audit.shift_hours or None,
     }
+
+
+def _estimate(answer: Answer) -> dict[str, Any]:
+    low, high = answer.range or (None, None)
+    return {"counts": findings.counted(answer).lower(), "expected": answer.expected, "low": low, "high": high}
 
 
 def _whole(number: int) -> str:

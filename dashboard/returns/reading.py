@@ -126,9 +126,8 @@ def read_return(file: Upload, answers: Answers | None = None, progress: Progress
     kept = kept[order]
     choices = tuple(reading.choices[option] for option in OPTIONS if option in reading.choices)
     identity = Identity(source.name, source.sha256(), tuple(sorted((one.option, one.answer) for one in choices)))
-    columns = (column[kept] for column in (time, lat, lon, radius_m))
-    found = Return(identity, [ids[code] for code in met.to_pylist()], number[order], *columns, kept + table.first_row)
-    found = replace(found, choices=choices, unread=unread)
+    ids, row = [ids[code] for code in met.to_pylist()], kept + table.first_row
+    found = Return(identity, ids, number[order], time[kept], lat[kept], lon[kept], radius_m[kept], row, choices, unread)
     _note_doubts(found, reading)
     return replace(found, notices=tuple(reading.notices))
 

@@ -27,7 +27,7 @@ def test_axe_finds_nothing_serious_in_our_markup(page):
     go_to(page, "Warrant")
     type_into(page, "The warrant's wording", WORDING.replace("March", "May"))
     press(page, "Read the wording")
-    for title in ("Warrant", "Exhibit", "Data", "Classroom", "Method"):
+    for title in ("Warrant", "Return", "Exhibit", "Data", "Classroom", "Method"):
         go_to(page, title)
         assert serious_faults(page, '[data-testid="stMarkdown"]' if title == "Method" else OUR_MARKUP) == [], title
 

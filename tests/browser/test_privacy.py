@@ -15,7 +15,7 @@ from tests.browser.test_warrant import press, upload
 from tests.cases import EVEN
 from tests.synthetic import write_town
 
-PAGES = ("Warrant", "Exhibit", "Data", "Classroom", "Method", "Map")
+PAGES = ("Warrant", "Return", "Exhibit", "Data", "Classroom", "Method", "Map")
 WATCHED_SERVER = """
 import socket, sys
 def watch(event, arguments):

@@ -1,4 +1,5 @@
 import json
+from hashlib import sha256
 
 import pytest
 
@@ -37,3 +38,30 @@ def test_a_missing_zone_is_asked_for_and_a_wrong_one_suspected(command, refusal,
     assert "--zone: UTC, " in refusal(*audit)
     assert command(*audit, "--zone", "UTC", "--json")["together"] == right
     assert "fit better 5 hours earlier" in command(*audit, "--zone", "CDT")
+
+
+@pytest.fixture
+def case(command, files, tmp_path):
+    command("evaluate", "--layer", "practice", "--k", 50, "--warrant", files[1], "--save-case", tmp_path / "case.json")
+    return tmp_path / "case.json"
+
+
+def test_a_case_keeps_how_its_return_was_read_and_takes_no_other(command, refusal, files, case):
+    files[0].write_text(files[0].read_text().replace(" (UTC)", ""))
+    audit = "audit", files[0], "--case", case
+    assert "--zone ANSWER --save-case" in refusal("exhibit", case, "-o", case.with_name("e.pdf"), "--return", files[0])
+    assert "overwrite the return" in refusal(*audit, "--zone", "UTC", "--save-case", files[0])
+    first = command(*audit, "--zone", "UTC", "--save-case", case, "--json")
+    assert command(*audit, "--json") == first
+    saved = case.read_text()
+    assert sha256(files[0].read_bytes()).hexdigest() in saved
+    assert not any(row.split(",")[0] in saved for row in files[0].read_text().splitlines()[2:])
+    assert "The return is different" in refusal("audit", "practice", "--case", case)
+
+
+def test_a_case_adds_its_estimate_and_the_devices_spared(command, files, case):
+    (evaluated,) = command("evaluate", "--case", case, "--json")["areas"]
+    (area,) = command("audit", files[0], "--case", case, "--json")["areas"]
+    assert area["estimate"]["expected"] == pytest.approx(evaluated["present"]["people"])
+    spared = {one["remedy"]: one["devices_spared"] for one in area["narrower"]}
+    assert 0 < spared["shrink"] <= area["devices"] - area["devices_never_inside"]

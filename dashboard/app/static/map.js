@@ -93,7 +93,8 @@ window.audit = (function () {
     for (const outline of drawing.outlines) {
       const rings = outline.rings.map(nearView), draw = outline.closed ? L.polygon : L.polyline;
       const style = { interactive: false, fill: false, smoothFactor: 0.05, noClip: !outline.dashes };
-      shapes.addLayer(draw(rings, { ...style, color: "white", weight: outline.width + 2.5, opacity: 0.85 }));
+      const halo = { ...style, color: "white", weight: outline.width + 2.5, opacity: 0.85 };
+      if (outline.width > 1) shapes.addLayer(draw(rings, halo));
       shapes.addLayer(draw(rings, {
         ...style, color: outline.colour, weight: outline.width, dashArray: outline.dashes, lineCap: "butt",
         className: outline.name,

@@ -2,7 +2,7 @@
 
 import base64
 import json
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import typst
@@ -12,6 +12,7 @@ from dashboard.case.file import write_case
 from dashboard.notices import Notice
 from dashboard.report.exhibit.content import blocks, filed_case
 from dashboard.report.exhibit.glyphs import FONT, Glyphs
+from dashboard.report.exhibit.return_sheet import ReturnSheet
 
 _TEMPLATE = Path(__file__).with_name("exhibit.typ")
 
@@ -29,9 +30,12 @@ class Exhibit:
         return "data:image/png;base64," + base64.b64encode(pages[0]).decode()
 
 
-def make_exhibit(assessment: Assessment) -> Exhibit:
+def make_exhibit(assessment: Assessment, returned: ReturnSheet | None = None) -> Exhibit:
+    # The attached case names a return only if the exhibit has its page.
+    case = assessment.case.changed(return_file=returned and returned.audit.returned.identity)
+    assessment = assessment if case == assessment.case else replace(assessment, case=case)
     glyphs, progress = Glyphs(), assessment.workspace.progress
-    content = blocks(assessment, glyphs, progress)
+    content = blocks(assessment, glyphs, progress, returned)
     progress(0.95, "Setting the pages")
     # Text goes in as data, never as part of the template, and only the bundled fonts are used.
     inputs = {"blocks": json.dumps(content), "case": write_case(filed_case(assessment)).decode()}

@@ -19,6 +19,7 @@ from dashboard.report import assumptions, explanations, findings, tables
 from dashboard.report.exhibit.blocks import NEW_PAGE, Block, figure, items, table, text
 from dashboard.report.exhibit.glyphs import Glyphs
 from dashboard.report.exhibit.pictures import hours_svg, scatter_svg
+from dashboard.report.exhibit.return_sheet import ReturnSheet
 from dashboard.report.exhibit.sheets import area_sheet, excerpt, page_one
 from dashboard.warrants import as_wording
 
@@ -27,7 +28,9 @@ def filed_case(assessment: Assessment) -> Case:
     return recorded(assessment.case.as_filed(), assessment.data)
 
 
-def blocks(assessment: Assessment, glyphs: Glyphs, progress: Progress) -> list[Block]:
+def blocks(
+    assessment: Assessment, glyphs: Glyphs, progress: Progress, returned: ReturnSheet | None = None
+) -> list[Block]:
     count = len(assessment.areas)
     progress(0, "Drawing the map")
     made = [page_one(assessment, glyphs), NEW_PAGE, *_proposal(assessment)]
@@ -35,11 +38,12 @@ def blocks(assessment: Assessment, glyphs: Glyphs, progress: Progress) -> list[B
         progress(0.3 + 0.6 * index / count, "Varying each choice")
         made += [NEW_PAGE, area_sheet(assessment, index, glyphs), NEW_PAGE] if count > 1 else []
         made += _details(area, glyphs)
+    made += [NEW_PAGE, returned.block(assessment, glyphs), NEW_PAGE] if returned else []
     made = _printable([*made, *_sources(assessment)], glyphs)
     # Last, so that it can report characters found anywhere above.
     warnings = [glyphs.printable(notice.message) for notice in (*assessment.notices, *assessment.dataset.notices)]
     warnings += [notice.message for notice in glyphs.notices]
-    closing = [text("heading", "Warnings"), items(warnings or ["None."]), *_reproduction(assessment)]
+    closing = [text("heading", "Warnings"), items(warnings or ["None."]), *_reproduction(assessment, returned)]
     return [*made, *_printable(closing, glyphs)]
 
 
@@ -116,7 +120,7 @@ def _sources(assessment: Assessment) -> Iterator[Block]:
     )
 
 
-def _reproduction(assessment: Assessment) -> Iterator[Block]:
+def _reproduction(assessment: Assessment, returned: ReturnSheet | None) -> Iterator[Block]:
     case = filed_case(assessment)
     yield text("heading", "How to reproduce this")
     commands = dict.fromkeys(need.command for need in needs(case) if need.command)
@@ -128,7 +132,8 @@ def _reproduction(assessment: Assessment) -> Iterator[Block]:
         "These commands then give the same figures. The PDF's bytes are the same only with the same versions of the "
         "libraries, on the same kind of computer.",
     )
-    steps = "geofence-audit exhibit case.json -o exhibit.pdf", "geofence-audit evaluate --case case.json --json"
+    flags = returned.flags if returned else ""
+    steps = f"geofence-audit exhibit case.json -o exhibit.pdf{flags}", "geofence-audit evaluate --case case.json --json"
     yield text("command", "\n".join([*commands, *steps]))
     choices = tables.choices(assessment)
     checksums = [

@@ -34,7 +34,7 @@ from estimators import Layer
 _WIDTH_IN = 6.5
 _PIXELS_PER_INCH = 110
 _LEGEND_IN = 0.7
-_MARKERS = {"●": ("o", 4), "★": ("*", 11), "■": ("s", 5), "◆": ("D", 6)}
+_MARKERS = {"●": ("o", 4), "★": ("*", 11), "■": ("s", 5), "◆": ("D", 6), "▲": ("^", 5.5)}
 _HALO = [patheffects.withStroke(linewidth=2.2, foreground="white")]
 _SETTINGS = {"svg.hashsalt": "exhibit", "font.size": 8, "text.parse_math": False, "hatch.linewidth": 0.5}
 # Matplotlib's settings are global, and each visitor has a thread.
@@ -52,7 +52,8 @@ def map_svg(drawing: Drawing, place: Place, layer: Layer, units: Units, glyphs: 
             dashes = (0, [int(length) / outline.width for length in outline.dashes.split()]) if outline.dashes else "-"
             for ring in outline.rings:
                 x, y = view.to_pixels(*np.array([*ring, *ring[: outline.closed]]).T)
-                axes.plot(x, y, color="white", linewidth=0.7 * outline.width + 1.6)
+                if outline.width > 1:
+                    axes.plot(x, y, color="white", linewidth=0.7 * outline.width + 1.6)
                 axes.plot(x, y, color=outline.colour, linewidth=0.7 * outline.width, linestyle=dashes)
         for mark in drawing.marks:
             x, y = view.to_pixels(*mark.at)

@@ -30,7 +30,7 @@ def page_one(assessment: Assessment, glyphs: Glyphs) -> Block:
     bottom = [*_cautions(assessment, area), {"kind": "signature"}]
     if not assessment.together:
         above, below = [*top, _facts(area), quote, *_finding(area)], [*_ground(area), *bottom]
-        return _sheet(narrowed_drawing(assessment, 0), area, above, below, glyphs)
+        return sheet(narrowed_drawing(assessment, 0), area, above, below, glyphs)
 
     places = list(dict.fromkeys(filter(None, (findings.place(one) for one in assessment.areas))))
     hours = list(dict.fromkeys(filter(None, (describe_windows(one.windows) for one in case.areas))))
@@ -44,13 +44,13 @@ def page_one(assessment: Assessment, glyphs: Glyphs) -> Block:
         table(summary._replace(rows=summary.rows[: min(_AREAS_LISTED, len(case.areas))])),
         text("note", f"{more}Each area has a page of its own, with its map, what is inside and its narrower fence."),
     ]
-    return _sheet(overview_drawing(assessment), area, above, below + bottom, glyphs)
+    return sheet(overview_drawing(assessment), area, above, below + bottom, glyphs)
 
 
 def area_sheet(assessment: Assessment, index: int, glyphs: Glyphs) -> Block:
     area = assessment.areas[index]
     above = [text("heading", f"{index + 1}. {area.area.name}"), _facts(area), *_finding(area)]
-    return _sheet(narrowed_drawing(assessment, index), area, above, list(_ground(area)), glyphs)
+    return sheet(narrowed_drawing(assessment, index), area, above, list(_ground(area)), glyphs)
 
 
 def excerpt(warrant: Warrant) -> str:
@@ -119,7 +119,7 @@ def _first_of(told: list[str], noun: str) -> str:
     return "; ".join(told[:2]) + f"; and {len(told) - 2} other {noun}" * (len(told) > 2)
 
 
-def _sheet(drawing: Drawing, area: AreaAssessment, above: list[Block], below: list[Block], glyphs: Glyphs) -> Block:
+def sheet(drawing: Drawing, area: AreaAssessment, above: list[Block], below: list[Block], glyphs: Glyphs) -> Block:
     # The template gives the map the height that the text leaves. This guess only lets it be drawn in about that shape.
     height_in = max(8.3 - sum(map(_guessed_height_in, (*above, *below))), 1.9)
     svg = map_svg(drawing, area.data.place, area.layer, area.case.units, glyphs, height_in)

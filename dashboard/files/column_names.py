@@ -190,6 +190,20 @@ def _is_serial_number(said: list[str]) -> bool:
     return len(said) > 1 and said[-1] in ("no", "num", "number", "nbr")
 
 
+def scale_of(name: str) -> int:
+    """How many people each 1 stands for.
+
+    >>> [scale_of(name) for name in ("Population (000s)", "pop in 1,000s", "Millions", "Thousand Oaks", "C000")]
+    [1000, 1000, 1000000, 1, 1]
+    """
+    if "per" in (said := words(name)):
+        return 1
+    if "millions" in said or said[-1:] == ["million"]:
+        return 1_000_000
+    in_figures = re.search(r"(?i)[('’]000\)?$|(?<![\d,])(?:1,?)?000['’]?s\b|(?:\bx|\bin|×) ?1,?000\b(?!,)", name)
+    return 1000 if in_figures or "thousands" in said or said[-1:] == ["thousand"] else 1
+
+
 def is_density(text: str) -> bool:
     said = " ".join(words(text))
     about_people = re.search(r"pop|people|persons|residents|\bper\b", said)

@@ -67,6 +67,23 @@ def test_unexplained_repeats_are_asked_about_and_each_answer_works():
     assert found == {"kind=renter": ALL, "kind=owner": 21, "kind=*": ALL + 21}
 
 
+@pytest.mark.parametrize("name", ["Age Group", "cohort"])
+def test_age_bands_are_not_taken_for_times(name):
+    bands = points(f"pop,{name}", lambda i, n: "2,0-17", lambda i, n: f"{n - 3},18 to 64", lambda i, n: "1,65+")
+    assert total(read(bands, where=question(bands).choices[-1])) == ALL
+
+
+def test_bands_of_hours_are_times():
+    shifts = points("pop,start_hour", lambda i, n: f"{n},0-11", lambda i, n: "1,12-23")
+    assert totals(read(shifts)) == {"0-11": ALL, "12-23": 6}
+
+
+@pytest.mark.parametrize("name", ["Population (thousands)", "Pop ('000)", "Residents x 1000", "pop_1000s"])
+def test_a_count_in_thousands_is_multiplied_out(name):
+    dataset = read(parquet(blocks(**{name: np.array(PEOPLE) / 1000})), count=name)
+    assert total(dataset) == pytest.approx(TOTAL) and "scaled_counts" in notes(dataset)
+
+
 def test_addresses_that_carry_their_blocks_population_share_it():
     carried = points("pop,block", lambda i, n: f"{(90, 45)[i // 3]},{i // 3}")
     assert question(carried).option == "repeats"

@@ -20,6 +20,7 @@ TIME_QUESTION = "Which column splits the rows into time slices?"
 # A slice's name is shown, so it may hold only digits and words about time: never a person's name.
 _TIME_LIKE = rf"(?i)^([\d\s:./+,–-]|z|utc|to|q|{'|'.join(sorted(column_names.TIME_WORDS))}){{0,40}}$"
 _YEAR_OR_DATE = r"(?:19|20)\d\d(?:-\d\d-\d\d|-\d\d|[-–]\d{4}|\.0)?"
+_BAND = r"^\d{1,3} ?(\+|([-–]|to) ?\d{1,3})?$"
 _CLOCK = r"(?i)^(?P<date>.*?)[T ]?(?P<hour>\d\d?):\d\d[\d:.]*\s*(?P<half>[ap]m)?[^:]*(?::\d\d)?$"
 
 
@@ -84,11 +85,13 @@ def read_slices(rows: Rows, columns: list[str], reading: Reading, *, each_row_is
 
 
 def could_be_time(name: str, column: Any) -> bool:
-    """Bare numbers are times only under a name that says so."""
+    """Bare numbers, and bands such as 0-17 and 65+, are times only under a name that says so."""
     said = set(column_names.words(name))
     named = said & (column_names.TIME_COLUMNS | column_names.DATE_COLUMNS | {"yr", "hr", "quarter", "vintage"})
-    of_something_else = said & {"birth", "born", "built", "dob"}
-    return _is_time(column) and not of_something_else and (bool(named) or not looks_numeric(column))
+    of_something_else = said & {"birth", "born", "built", "dob", "age"}
+    if of_something_else or not _is_time(column):
+        return False
+    return bool(named) or not (looks_numeric(column) or matches(as_text(column), _BAND).mean() > 0.5)
 
 
 def _has_several(column: Any) -> bool:

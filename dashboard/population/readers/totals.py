@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dashboard.boxes import square_degree_m2
-from dashboard.files import caps
+from dashboard.files import caps, column_names
 from dashboard.files.numerals import MARKS, as_text, matches, read_numbers
 from dashboard.files.questions import Reading, counted
 from dashboard.files.table import Rows, Table
@@ -84,6 +84,9 @@ def read_counts(
                     "Anyone there is not counted.",
                 )
             counts[counts == fill_among(peaks(counts[placed]), name, "row", reading)] = np.nan
+        if (scale := column_names.scale_of(name)) > 1 and not reading.as_released:
+            reading.note("scaled_counts", f"The column {name} was multiplied by {scale:,}, as its name says.")
+            return counts * scale
         return counts
 
     values = {}

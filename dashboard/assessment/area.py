@@ -1,6 +1,7 @@
 """One area's figures. Each is worked out once, when first asked for."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import get_args
 
@@ -22,7 +23,7 @@ from dashboard.places.buildings import Inside, inside
 from dashboard.places.landmarks import Uncounted, uncounted
 from dashboard.warrants.model import Area
 from dashboard.warrants.windows import holds_moment
-from estimators import InputError, Layer, StudyArea
+from estimators import InputError, Layer
 from estimators.fences import Position, measure_fence
 from estimators.nesting import default_scene, holds_scene
 
@@ -150,13 +151,13 @@ class AreaAssessment:
         error_m = self.case.proposal.location_error_m
         return tally_ground(self.own_layers, [self.area.fence], error_m) if error_m else None
 
-    @once
+    @property
     def study(self) -> Study | None:
-        return None if isinstance(self._ground, str) else study.study(self.layers, self.area.fence)
+        return None if isinstance(self._study, str) else self._study
 
     @property
     def study_missing(self) -> str:
-        return self._ground if isinstance(self._ground, str) else ""
+        return self._study if isinstance(self._study, str) else ""
 
     @once
     def groups(self) -> tuple[GroupShare, ...]:
@@ -249,10 +250,10 @@ class AreaAssessment:
         return self.choices.scene is not None and not holds_scene(self.area.fence, self.choices.scene)
 
     @once
-    def _ground(self) -> StudyArea | str:
-        """The study area's sites, or why there are none."""
+    def _study(self) -> Study | str:
+        """Or why there is none."""
         try:
-            return study.study_ground(self.layers, self.area.fence)
+            return study.study(self.layers, self.area.fence)
         except InputError as error:
             return str(error)
 
@@ -262,7 +263,10 @@ class AreaAssessment:
         return {"the proposal": self.proposal} | ({"the adaptive perimeter": adaptive} if adaptive else {})
 
     def _estimate(self, estimator: Estimator) -> Estimate:
-        ground = self._ground if estimator == "window" and not isinstance(self._ground, str) else None
+        ground = None
+        # Without a study area, the estimate itself says that it is missing.
+        with suppress(InputError):
+            ground = study.study_ground(self.layers, self.area.fence) if estimator == "window" else None
         return estimate(estimator, self.layers, self.area.fence.centre, ground)
 
     def _site_cautions(self) -> Iterator[Notice]:

@@ -27,8 +27,6 @@ from estimators.presence.constants import DENSITY_RADIUS_M
 from estimators.presence.hours import SECTORS
 from estimators.presence.survey import reach_of
 
-"""The name of the count of those who stay."""
-
 _POINT_SQUARE_M = 100.0
 """Jobs at a point lend their sectors to a square this wide, which is about as far as smoothing spreads them."""
 

@@ -234,6 +234,8 @@ def offer_holds(area: AreaAssessment, offer: Offer) -> str:
     shown = [wording.rounded(one.expected or 0, one.limit.k, rough=bool(one.present)) for one in (answer, before)]
     fewer = f", {wording.percent(1 - shown[0] / shown[1])} fewer than proposed" if shown[0] < shown[1] else ""
     holds = f"It holds {_amount(answer)} ({range_name(answer).lower()} {span(answer)}){fewer}."
+    if answer.present and (absent := [one.phrase for one in answer.present.missing if one.code != "traffic"]):
+        holds += f" That leaves out {'; '.join(absent)}."
     if answer.finding == "within":
         return f"{holds} That is within the limit of {answer.limit.k:,}, if nobody else was present."
     return holds if offer.how.reaches_limit else f"{holds} That does not meet the limit of {answer.limit.k:,}."

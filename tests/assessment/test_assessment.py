@@ -1,6 +1,7 @@
 import gc
 import math
 import weakref
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,13 +10,15 @@ from scipy import stats
 
 from dashboard.assessment import study
 from dashboard.assessment.layers import Workspace
+from dashboard.case.data import CaseData
+from dashboard.places import practice
 from dashboard.population import geometry
 from dashboard.population.bundled import new_york
 from dashboard.report import findings
-from dashboard.warrants import as_csv, as_geojson, as_kml, as_wording, read_file
+from dashboard.warrants import as_csv, as_geojson, as_kml, as_wording, read_file, read_text
 from estimators import ShapedFence
 from estimators.fences import measure_fence
-from tests.cases import EVEN, TWO_AREAS, assessed, codes
+from tests.cases import EVEN, HOUR, TWO_AREAS, assessed, codes
 from tests.synthetic import at, in_degrees, patchy, town
 
 IN_CIRCLE = math.pi * 150**2 / 100
@@ -23,6 +26,15 @@ IN_CIRCLE = math.pi * 150**2 / 100
 
 def radius_for(people):
     return math.sqrt(people * 100 / math.pi)
+
+
+def exported(areas, units):
+    return {
+        "a.txt": as_wording(areas, units),
+        "a.geojson": as_geojson(areas),
+        "a.kml": as_kml(areas),
+        "a.csv": as_csv(areas),
+    }
 
 
 def test_even_ground_gives_the_figures_of_geometry():
@@ -36,10 +48,7 @@ def test_even_ground_gives_the_figures_of_geometry():
     n = round(math.pi * 1500**2 / 100)
     assert area.estimates["window"].p_over_k_window_model == pytest.approx(stats.binom.sf(50, n, 50 / n), rel=1e-3)
     assert (area.study.p_expansion, len(area.study.ground.lat) >= 2500) == (1, True)
-    assert (
-        findings.headline(assessment, area)
-        == "A 150 m circle here takes in about 710 residents, 14 times the limit of 50."
-    )
+    assert findings.headline(assessment) == "About 710 residents live here, far over the limit of 50."
     assert codes(assessment) == set()
 
 
@@ -47,12 +56,16 @@ def test_confidence_and_device_share_reach_every_figure_and_are_stated():
     assessment = assessed(confidence=0.95, device_share=0.25, radius_m=75)
     (area,) = assessment.areas
     optimal = radius_for(39.8487 / 0.25)
-    assert [one.measured.fence.radius_m for one in area.estimates.values()] == pytest.approx([optimal] * 3, rel=1e-5)
-    assert area.adaptive.measured.tally.p_over_k == pytest.approx(0.05, rel=1e-3)
+    radii = {name: one.measured.fence.radius_m for name, one in area.estimates.items()}
+    assert [radii["focal"], radii["window"]] == pytest.approx([optimal] * 2, rel=1e-5)
     assert area.study.p_expansion_band == pytest.approx((87.5 - optimal) / 25, rel=1e-3)
-    assert assessment.areas[0].offers[0].measured.fence.radius_m == math.floor(optimal * 10) / 10
-    assert "on average, but not with 95% confidence" in findings.headline(assessment, area)
-    assert "95% confidence" in findings.basis(assessment) and "25%" in findings.basis(assessment)
+    # Not knowing where in a block people live can only cost ground.
+    assert radii["lambda"] < optimal
+    assert area.adaptive.measured.tally.uncertainty.p_over_k == pytest.approx(0.05, abs=0.003)
+    assert area.offers[0].how.area.fence.radius_m == pytest.approx(radii["lambda"] - 0.05, abs=0.06)
+    assert "about 44 residents with a reporting device" in findings.headline(assessment).lower()
+    settings = findings.settings_in_force(assessment.case)
+    assert "95% confidence" in settings and "25%" in settings
 
 
 def test_an_empty_park_is_zero_and_only_the_focal_estimator_fails():
@@ -60,7 +73,7 @@ def test_an_empty_park_is_zero_and_only_the_focal_estimator_fails():
     people[18:22, 18:22] = 0
     assessment = assessed(town(people), estimator="focal")
     (area,) = assessment.areas
-    assert findings.headline(assessment, area) == "A 150 m circle here takes in no residents, within the limit of 50."
+    assert findings.headline(assessment).startswith("No residents live here. Workers, visitors and passers-by are not")
     assert "density at the site is zero" in area.adaptive.missing
     assert area.estimates["lambda"].measured.fence.radius_m > 200
 
@@ -68,7 +81,7 @@ def test_an_empty_park_is_zero_and_only_the_focal_estimator_fails():
 def test_the_edge_gives_a_lower_bound_and_beyond_it_gives_no_number():
     edge, beyond = assessed(site=at(2000, 0)), assessed(site=at(90_000, 0))
     assert edge.areas[0].proposal.tally.people == pytest.approx(IN_CIRCLE / 2, rel=1e-3)
-    assert "where the layer has data" in findings.headline(edge, edge.areas[0])
+    assert "on the ground that has data" in findings.headline(edge)
     (area,) = beyond.areas
     assert (area.proposal.tally.expected, area.adaptive.measured, area.study) == (None, None, None)
     assert "beyond_coverage" in codes(edge) & codes(beyond)
@@ -87,7 +100,7 @@ def test_units_much_larger_than_the_perimeter_are_warned_of():
 def test_overlapping_areas_count_once_and_a_polygon_takes_the_radius_of_equal_area():
     assessment = assessed(warrant=TWO_AREAS, location_error_m=20)
     circle, square = assessment.areas
-    assert assessment.together.people == pytest.approx(900 + IN_CIRCLE / 2, rel=1e-4)
+    assert assessment.together.tally.people == pytest.approx(900 + IN_CIRCLE / 2, rel=1e-4)
     assert (square.study.radius_m, square.study.by_equal_area) == (pytest.approx(300 / math.sqrt(math.pi)), True)
     assert circle.error_zone.people == pytest.approx(math.pi * 170**2 / 100, rel=1e-4)
     assert square.error_zone.people == pytest.approx((300**2 + 4 * 300 * 20 + math.pi * 20**2) / 100, rel=1e-4)
@@ -106,16 +119,13 @@ def test_groups_inside_stand_beside_the_study_areas():
     assert (group.share, group.study_share) == pytest.approx((0.6, children.sum() / EVEN.sum()), rel=1e-5)
 
 
-def test_the_emptiest_other_realisation_is_offered_and_all_are_sampled():
-    assessment = assessed(town(EVEN, noon=EVEN * 2, night=EVEN / 4), each={"adopted": "realisation"})
-    offer = assessment.areas[0].adopted
-    assert (offer.count, offer.measured.fence.radius_m) == ("night", math.floor(radius_for(200) * 10) / 10)
-    realised = assessment.areas[0].sampling.realised
+def test_each_of_a_layers_counts_is_tried():
+    realised = assessed(town(EVEN, noon=EVEN * 2, night=EVEN / 4)).areas[0].realised
     assert [one.expected for one in realised] == pytest.approx(np.array([1, 2, 0.25]) * IN_CIRCLE, rel=1e-5)
     assert [one.radius_m for one in realised] == pytest.approx([radius_for(n) for n in (50, 25, 200)], rel=1e-5)
 
 
-def test_a_fence_within_the_limit_gets_no_offers():
+def test_a_fence_whose_estimate_is_under_the_limit_gets_no_offers():
     assert assessed(radius_m=30).areas[0].offers == ()
 
 
@@ -123,17 +133,30 @@ def test_a_fence_within_the_limit_gets_no_offers():
 @pytest.mark.parametrize("remedy", ["shrink", "move", "reshape"])
 def test_every_export_reads_back_to_a_fence_that_meets_the_limit(remedy, units):
     dataset = town(patchy(6, 40))
-    areas = assessed(dataset, warrant=TWO_AREAS, each={"adopted": remedy}, units=units).narrowed
-    files = {
-        "a.txt": as_wording(areas, units),
-        "a.geojson": as_geojson(areas),
-        "a.kml": as_kml(areas),
-        "a.csv": as_csv(areas),
-    }
-    for name, text in files.items():
+    untimed = replace(TWO_AREAS, areas=tuple(replace(area, windows=()) for area in TWO_AREAS.areas))
+    areas = assessed(dataset, warrant=untimed, each={"adopted": remedy}, units=units).narrowed
+    for name, text in exported(areas, units).items():
         for written, read in zip(areas, read_file(name, text.encode()).areas, strict=True):
             assert np.array(read.fence.ring()) == pytest.approx(np.array(written.fence.ring()), abs=1e-9), name
             assert measure_fence(dataset.layer(), read.fence)[0] <= 50
+
+
+@pytest.mark.parametrize("units", ["metres", "feet"])
+def test_every_offer_on_people_present_is_worded_exported_and_read_back(units):
+    practice_town = CaseData.of(practice.practice_layer())
+    warrant = read_text(practice.sample_warrant())
+    (area,) = assessed(practice_town.dataset, warrant=warrant, place=practice_town.place, units=units).areas
+    assert {offer.how.remedy for offer in area.offers} == set(findings.REMEDIES)
+    for offer in area.offers:
+        for name, text in exported([offer.how.area], units).items():
+            (read,) = read_file(name, text.encode()).areas
+            assert np.array(read.fence.ring()) == pytest.approx(np.array(offer.how.area.fence.ring()), abs=1e-9), name
+            assert read.windows == offer.how.area.windows != (), name
+
+
+def test_an_offer_says_whom_its_count_leaves_out():
+    (area,) = assessed(windows=(HOUR,)).areas
+    assert "leaves out workers and their visitors; people passing by." in findings.narrower(area)
 
 
 def test_the_curve_and_the_trials_follow_the_square_law():
@@ -169,7 +192,7 @@ def test_nothing_of_a_site_outlives_its_visitor():
     site = 40.612345, -74.123456
     visitor = assessed(new_york(), site)
     area = visitor.areas[0]
-    assert area.offers and area.trials and area.sampling and area.notices is not None
+    assert area.offers and area.trials and area.curve and area.notices is not None
     results = [weakref.ref(one) for one in (area.study.ground, area.study.expansion, area.offers[0])]
     del visitor, area
     gc.collect()
@@ -183,13 +206,6 @@ def test_a_figure_is_worked_out_only_when_asked_for_and_once(monkeypatch):
     (area,) = assessed().areas
     assert area.proposal and area.adaptive and not asked
     assert area.study is area.study and area.notices == () and len(asked) == 1
-
-
-def test_an_offer_on_another_count_is_stated_in_that_counts_noun():
-    assessment = assessed(town(EVEN, jobs=EVEN / 100), each={"adopted": "realisation"})
-    assert "would take in about 7.1 jobs" in findings.narrower(
-        assessment, assessment.areas[0], assessment.areas[0].adopted
-    )
 
 
 def test_windows_on_a_large_file_never_show_in_the_figures(monkeypatch):

@@ -2,6 +2,7 @@ import json
 import math
 import shutil
 from dataclasses import fields, replace
+from datetime import time
 from pathlib import Path
 
 import pytest
@@ -12,20 +13,27 @@ from dashboard.case.choices import AreaChoices
 from dashboard.case.file import read_case, write_case
 from dashboard.identity import Identity
 from dashboard.notices import Notice
+from dashboard.places.buildings import BuildingEdit
 from dashboard.population.bundled import new_york
 from dashboard.warrants.model import Area
 from estimators import InputError, PrivacyLimit, RegularPolygon, Sector, ShapedFence
 from estimators.fences import HoledFence
-from tests.cases import EVEN, SQUARE, TWO_AREAS
+from tests.cases import EVEN, HOUR, SQUARE, TWO_AREAS
 from tests.synthetic import GEOD, LAT, LON, write_town
 
 VERSION_1 = Path(__file__).parents[1] / "released" / "case_version_1.json"
-"""Written by the first release. It must never be edited or regenerated."""
+VERSION_2 = VERSION_1.with_name("case_version_2.json")
+"""Each was written by the release that brought its version, and must never be edited or regenerated."""
 
 EVERYTHING_CHANGED = Case.on(Identity("town.csv", "a" * 64, (("crs", "EPSG:2263"),)), 1.5, -2.25).changed(
     parts=(("roads", Identity("roads.zip", "b" * 64)),),
     count="jobs",
     smooth_m=0,
+    as_released=True,
+    traffic=(("Main St", 900),),
+    buildings=(BuildingEdit("name", "school", 1.5, -2.25, "Oak School"),),
+    address="1 Oak Ave",
+    windows=(HOUR,),
     k=19,
     confidence=0.9,
     device_share=0.3,
@@ -51,7 +59,7 @@ EVERYTHING_CHANGED = Case.on(Identity("town.csv", "a" * 64, (("crs", "EPSG:2263"
         notices=(Notice("time_zone", "A warning"),),
     ),
     use_warrant=True,
-    site_choices=AreaChoices("shrink"),
+    site_choices=AreaChoices("shrink", (1.5, -2.25), time(16, 30), (("Choir", 40),), all_counted=True),
     warrant_choices=(AreaChoices("move"), *[AreaChoices()] * 4),
     caption="Line one\n<b>two</b>",
     seed=7,
@@ -81,6 +89,24 @@ def test_version_1_opens_whole_and_gives_the_right_figures(command):
     residents = lots.columns["residents"][[metres <= 150 for metres in distance]].sum()
     proposal = command("evaluate", "--case", VERSION_1, "--json")["areas"][0]["proposal"]
     assert (proposal["expected"], proposal["area_m2"]) == pytest.approx((residents / 2, math.pi * 150**2))
+
+
+def test_an_old_case_that_adopted_another_count_opens_and_says_why_that_no_longer_applies(command, tmp_path):
+    content = json.loads(VERSION_1.read_text())
+    content["choices"]["adopted"] = ["realisation"]
+    (tmp_path / "old.json").write_text(json.dumps(content))
+    result = command("evaluate", "--case", tmp_path / "old.json", "--json")
+    assert "remedy_withdrawn" in [warning["code"] for warning in result["warnings"]]
+    assert result["areas"][0]["adopted"] not in (None, "realisation")
+
+
+def test_version_2_opens_whole(command):
+    saved = json.loads(VERSION_2.read_text())
+    again = json.loads(write_case(read_case(VERSION_2.read_bytes()).case))
+    for group in ("population", "proposal", "limit", "sizing", "study", "display"):
+        assert {name: again[group][name] for name in saved[group]} == saved[group]
+    (area,) = command("evaluate", "--case", VERSION_2, "--json")["areas"]
+    assert (area["finding"], area["adopted"], area["present"]["parts"]["added"]) == ("over", "shorten", 40)
 
 
 def test_an_adopted_fence_belongs_to_its_area():

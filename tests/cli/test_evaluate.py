@@ -47,7 +47,8 @@ def test_a_warrant_and_a_boundary_come_from_files(command, evaluate, tmp_path):
     (area,) = command(*words, "--json")["areas"]
     assert (area["proposal"]["expected"], area["minutes"]) == (pytest.approx(math.pi * 91.44**2 / 100, rel=1e-5), 90)
     assert area["study_area"]["people"] == pytest.approx(5000, rel=1e-4)
-    assert "A 91.4 m circle here takes in about 260 residents, 5.3 times the limit of 50." in command(*words)
+    printed = command(*words)
+    assert "300 ft (91.4 m) radius" in printed and "The same ground has about 260 residents." in printed
 
 
 @pytest.mark.parametrize(
@@ -77,6 +78,15 @@ def test_a_warrant_and_a_boundary_come_from_files(command, evaluate, tmp_path):
         (["--count", "jobs"], "jobs"),
         (["--layer", "absent.parquet"], "absent.parquet"),
         (["--save-case", "absent/case.json"], "folder"),
+        (["--scene", "44, -88"], "outside the proposal"),
+        (["--when", "some time ago"], "some time ago"),
+        (["--add-people", "Choir=40"], "needs a time window"),
+        (["--count", "present"], "needs a time window"),
+        (["--when", "Tuesday 4 to 5 p.m.", "--add-people", "Choir"], "a name and a whole number"),
+        (["--when", "Tuesday 4 to 5 p.m.", "--moment", "18:00"], "outside the time window"),
+        (["--when", "Tuesday 4 to 5 p.m.", "--road-traffic", "Main St=900"], "cuts no road named"),
+        (["--adopt", "shorten"], "not on offer"),
+        (["--area", "2", "--all-counted"], "from 1 to 1"),
     ],
 )
 def test_bad_input_exits_2_and_names_the_cause(refusal, evaluate, flags, cause):
@@ -90,6 +100,24 @@ def test_a_flag_that_cannot_act_on_a_saved_case_is_refused(command, refusal, eva
     command(*evaluate, "--k", 50, "--site", SITE, "--save-case", tmp_path / "case.json")
     assert flag[0] in refusal(*evaluate, "--case", tmp_path / "case.json", *flag)
     assert flag[0] in refusal("serve", "--port", 0, *flag)
+
+
+def test_an_address_and_hours_give_people_present_and_a_case_that_repeats_them(command, tmp_path):
+    words = "evaluate", "--layer", "practice", "--k", 50, "--site", "251 e main", "--when", "2026-03-10 16:20 to 17:20"
+    (plain,) = command(*words, "--json")["areas"]
+    mine = "--add-people", "Choir=40", "--road-traffic", "E Main St=0", "--adopt", "shorten", "--moment", "16:50"
+    result = command(*words, *mine, "--count", "present", "--save-case", tmp_path / "case.json", "--json")
+    (area,) = result["areas"]
+    before, after = plain["present"]["parts"], area["present"]["parts"]
+    assert (after["added"], after["home"]) == (40, before["home"])
+    # The other streets that it cuts are quiet.
+    assert after["road"] < before["road"] / 3
+    assert area["present"]["people"] == pytest.approx(sum(after.values()))
+    assert area["proposal"]["people"] == pytest.approx(after["home"] + after["work"] + after["visitors"], rel=0.02)
+    assert area["adaptive"]["present"]["people"] > area["adaptive"]["expected"] == pytest.approx(50)
+    assert (area["finding"], area["adopted"], area["address"][:13]) == ("over", "shorten", "251 E Main St")
+    assert area["inside"]["home"] > 0
+    assert command("evaluate", "--case", tmp_path / "case.json", "--json") == result
 
 
 def test_the_bundled_layer_is_the_whole_city():

@@ -10,20 +10,21 @@ from dashboard.figures.basemap.viewport import Viewport
 from dashboard.figures.drawing import site_drawing
 from dashboard.figures.scatter import scatter_plot
 from dashboard.report import explanations, findings, tables
-from tests.cases import EVEN, TWO_AREAS, assessed
+from dashboard.report.as_text import as_text
+from tests.cases import EVEN, HOUR, TWO_AREAS, assessed
 from tests.synthetic import at, blocks, patchy, town
 
 PATCHY = town(patchy(8, 40))
 
 
 def plot_of(assessment):
-    return scatter_plot(assessment, assessment.areas[0], assessment.areas[0].study)
+    return scatter_plot(assessment.areas[0], assessment.areas[0].study)
 
 
 @pytest.mark.parametrize("k", [1, 50, 20_000])
 def test_the_scatter_keeps_every_perimeter_and_chatrie_in_view(k):
     plot = plot_of(assessed(PATCHY, k=k))
-    points = np.vstack([plot.over, plot.within, [plot.proposal, plot.adaptive]])
+    points = np.vstack([plot.over, plot.fewer, [plot.proposal, plot.adaptive]])
     assert len(points) == 602
     assert plot.chatrie == pytest.approx((125, 150, 175))
     assert plot.x_range[0] < min(points[:, 0].min(), 125) and max(points[:, 0].max(), 175) < plot.x_range[1]
@@ -34,8 +35,8 @@ def test_the_scatter_keeps_every_perimeter_and_chatrie_in_view(k):
 def test_empty_perimeters_lie_on_a_labelled_floor():
     assessment = assessed(PATCHY, k=1)
     plot, empty = plot_of(assessment), (assessment.areas[0].study.scatter.density == 0).sum()
-    assert (plot.within[:, 1] == plot.floor).sum() >= empty > 0
-    assert plot.y_ticks[plot.floor].startswith("nobody")
+    assert (plot.fewer[:, 1] == plot.floor).sum() >= empty > 0
+    assert plot.y_ticks[plot.floor].startswith("none")
 
 
 def test_feet_change_the_axes_and_not_the_place():
@@ -78,6 +79,9 @@ AWKWARD = [
     {"site": (90.0, 0.0)},
     {"dataset": town(EVEN * 0)},
     {"dataset": town(EVEN * 0), "weighting": "population", "estimator": "window"},
+    {"windows": (HOUR,), "count": "present", "site": at(2050, 2050)},
+    {"windows": (HOUR,), "count": "present", "dataset": town(EVEN * 0)},
+    {"windows": (HOUR,), "count": "present", "site": (-33.0, 151.0)},
     {"shape_kind": "sector", "angle_deg": 1, "site": at(1900, 0), "bearing_deg": 90},
     {"shape_kind": "polygon", "sides": 3, "warrant": TWO_AREAS, "location_error_m": 5000, "units": "feet"},
 ]
@@ -87,19 +91,15 @@ AWKWARD = [
 @pytest.mark.parametrize("choices", AWKWARD, ids=lambda choices: "-".join(choices))
 def test_awkward_cases_give_valid_charts_and_no_nan(choices):
     assessment = assessed(**choices)
-    case, area, spread = assessment.case, assessment.areas[0], assessment.areas[0].sampling
-    made = [charts.curve_chart(assessment, area, assessment.areas[0].curve)]
-    made += [charts.distribution_chart(one, "") for one in (spread.count, spread.radius) if one]
-    words = [
-        findings.headline(assessment, area),
-        findings.site_cards(assessment, area),
-        tables.estimators(assessment, area),
-    ]
-    words += [tables.areas(assessment), explanations.radius_spread(case, spread.radius)]
+    case, area = assessment.case, assessment.areas[0]
+    made = [charts.curve_chart(area)] if area.proposal.tally.people is not None else []
+    words = [*as_text(assessment), explanations.site_cards(area), tables.areas(assessment)]
+    if area.answer.present:
+        made += [charts.hours_chart(area.answer.present, findings.PARTS)]
     if area.study:
         made += [charts.scatter_chart(plot_of(assessment), 300), charts.histogram_chart(case, area.study)]
-        words += [findings.expansion_cards(case, area.study), explanations.optimal_radii(case, area.study)]
-    for mode in ("density", "radius", "within"):
+        words += [explanations.optimal_radii(area, area.study)]
+    for mode in ("density", "radius", "over"):
         drawing = site_drawing(assessment, 0, mode)
         assert np.isfinite(drawing.frame).all()
         words += [drawing.keys, drawing.ramp]

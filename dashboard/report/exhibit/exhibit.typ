@@ -37,7 +37,7 @@
   } else if item.kind == "heading" {
     heading(level: 2, item.text)
   } else if item.kind == "answer" {
-    par(text(size: 13pt, weight: "bold", item.text))
+    block(above: 1.1em, par(text(size: 13pt, weight: "bold", item.text)))
   } else if item.kind == "text" {
     par(item.text)
   } else if item.kind == "lead" {
@@ -59,9 +59,10 @@
     let blank(width) = box(width: width, height: 1em, stroke: (bottom: 0.5pt))
     block(above: 1.5em, par(text(size: 10pt)[Prepared by #blank(3fr) Date #blank(1.5fr) Signature #blank(3fr)]))
   } else if item.kind == "table" {
-    let others = item.header.len() - 1
+    // A column of long text gets more room, but not in proportion, so that short ones stay readable.
+    let longest(at) = calc.max(..(item.header, ..item.rows).map(row => row.at(at).len()))
     block(breakable: item.rows.len() > 8, table(
-      columns: if others == 1 { (1fr, 2.2fr) } else { (1.25fr,) + (1fr,) * others },
+      columns: range(item.header.len()).map(at => calc.pow(calc.clamp(longest(at), 8, 70), 0.75) * 1fr),
       table.header(..item.header),
       ..item.rows.flatten(),
     ))

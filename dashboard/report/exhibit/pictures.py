@@ -70,7 +70,7 @@ def map_svg(drawing: Drawing, place: Place, layer: Layer, units: Units, glyphs: 
 
 def scatter_svg(plot: ScatterPlot, glyphs: Glyphs) -> str:
     with _figure(3.5) as figure:
-        axes = figure.add_axes((0.135, 0.12, 0.855, 0.75), xscale="log", yscale="log")
+        axes = figure.add_axes((0.135, 0.12, 0.835, 0.75), xscale="log", yscale="log")
         axes.fill_between(plot.limit_line[:, 0], plot.limit_line[:, 1], plot.y_range[1], color="#fcf1e8", linewidth=0)
         axes.axvspan(plot.chatrie[0], plot.chatrie[2], color=style.CHATRIE, alpha=0.18, linewidth=0)
         axes.axhline(plot.floor, color=style.MUTED, linewidth=0.5, linestyle=":")

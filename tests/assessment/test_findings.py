@@ -1,0 +1,102 @@
+"""Data can show that a fence is too full, but only the user's word can put it within the limit."""
+
+from dataclasses import replace
+from datetime import timedelta
+
+import numpy as np
+import pytest
+
+from dashboard.case.data import CaseData
+from dashboard.figures.drawing import site_drawing
+from dashboard.population.bundled import new_york
+from dashboard.report import findings
+from dashboard.warrants.model import Area, Warrant
+from estimators import ShapedFence
+from tests.cases import EVEN, HOUR, assessed, codes
+from tests.synthetic import at, patchy, town
+
+STATED = {"all_counted": True}
+
+
+def in_new_york(site, **choices):
+    return assessed(new_york(), site, place=CaseData.of(new_york()).place, **choices)
+
+
+@pytest.mark.parametrize(
+    ("radius_m", "each", "finding", "words"),
+    [
+        (150, {}, "over", "far over the limit of 50."),
+        (150, STATED, "over", "far over the limit of 50."),
+        (40, {}, "cannot_tell", "cannot tell whether that is over the limit of 50."),
+        (40, STATED, "cannot_tell", "cannot tell whether that is over the limit of 50."),
+        (10, {}, "cannot_tell", "this does not show that the fence is within the limit."),
+        (10, STATED, "within", "within the limit of 50, if nobody else was present."),
+    ],
+)
+def test_the_three_findings(radius_m, each, finding, words):
+    assessment = assessed(radius_m=radius_m, each=each)
+    assert assessment.areas[0].answer.finding == finding
+    assert findings.headline(assessment).endswith(words)
+
+
+def test_the_range_that_is_printed_always_agrees_with_the_finding():
+    random, dataset, seen = np.random.default_rng(0), town(patchy(3, 40)), set()
+    for _ in range(150):
+        site, radius_m, k = at(*random.uniform(-1500, 1500, 2)), random.uniform(5, 200), int(random.integers(1, 300))
+        answer = assessed(dataset, site, radius_m=radius_m, k=k, each=STATED).areas[0].answer
+        ends = [int(end.replace(",", "")) for end in findings.span(answer).split(" to ")]
+        assert answer.finding == ("over" if ends[0] > k else "within" if ends[-1] <= k else "cannot_tell")
+        seen.add(answer.finding)
+    assert len(seen) == 3
+
+
+def test_ground_with_no_data_is_never_within_the_limit():
+    assert assessed(site=at(2000, 0), radius_m=10, each=STATED).areas[0].answer.finding == "cannot_tell"
+
+
+def test_areas_that_are_each_within_the_limit_can_be_over_it_together():
+    yards = Warrant(tuple(Area("Yard", ShapedFence(*at(100 * number, 0), 10)) for number in range(-18, 19)))
+    assessment = assessed(warrant=yards, each=STATED)
+    assert {area.answer.finding for area in assessment.areas} == {"within"}
+    assert assessment.together.finding == "over"
+
+
+@pytest.mark.parametrize(
+    "change", [{"radius_m": 11}, {"lat": 43.001}, {"windows": (replace(HOUR, end=HOUR.end + timedelta(hours=1)),)}]
+)
+def test_the_statement_lapses_with_the_ground_or_the_hours(change):
+    case = assessed(radius_m=10, windows=(HOUR,), each=STATED).case
+    assert case.changed(k=60).area_choices[0].all_counted
+    assert not case.changed(**change).area_choices[0].all_counted
+
+
+def test_jobs_stand_beside_residents_unasked_and_cast_doubt_on_the_statement():
+    dataset = town(EVEN / 100, jobs=EVEN * 4)
+    assessment = assessed(dataset, each=STATED)
+    assert findings.beside(assessment.areas[0]) == "The same ground also has about 2,800 jobs."
+    assert "statement_doubted" in codes(assessment)
+
+
+@pytest.mark.parametrize(
+    ("site", "missing"),
+    [((40.7527, -73.9772), "Grand Central"), ((40.6441, -73.7823), "John F. Kennedy International Airport")],
+)
+@pytest.mark.parametrize("windows", [(), (HOUR,)], ids=["residents", "present"])
+def test_a_crowded_place_with_no_residents_is_not_cleared(site, missing, windows):
+    assessment = in_new_york(site, windows=windows)
+    (area,) = assessment.areas
+    assert area.counted.people < 1 and area.answer.finding == "cannot_tell"
+    assert missing in findings.beside(area)
+    assert "needs no narrowing" not in findings.narrower(area)
+    assert "No residents" in [key.text for key in site_drawing(assessment, 0).keys]
+
+
+def test_downtown_washington_is_over_the_limit_at_noon_and_undecided_on_residents(command, shared):
+    layer = shared / "data" / "layers" / "washington_dc_blocks_2020.parquet"
+    words = "evaluate", "--layer", layer, "--k", 50, "--site", "38.9010, -77.0288", "--radius", "100m", "--json"
+    (residents,) = command(*words)["areas"]
+    assert (round(residents["proposal"]["people"]), residents["finding"]) == (14, "cannot_tell")
+    (jobs,) = [count["people"] for count in residents["other_counts"] if count["noun"] == "jobs"]
+    assert jobs == pytest.approx(2700, rel=0.05)
+    (at_noon,) = command(*words, "--when", "Tuesday, noon to 2 p.m.")["areas"]
+    assert at_noon["finding"] == "over" and at_noon["present"]["parts"]["work"] > 1000

@@ -72,7 +72,7 @@ def _window(window: TimeWindow) -> dict[str, Any]:
 
 
 def _lines(area: Area, units: Units) -> Iterator[str]:
-    yield f"{area.name}: {shape_name(area.fence)}, {format_area(area.fence.area_m2)}"
+    yield f"{area.name}: {shape_name(area.fence)}, {format_area(area.fence.area_m2, units)}"
     for line in describe_fence(area.fence, units).splitlines():
         yield f"  {line}"
     for window in area.windows:

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from dashboard.notices import Notice
-from dashboard.units import format_length
+from dashboard.units import FOOT_M, MILE_M, Units, both_units
 from dashboard.warrants.model import MAX_AREAS, MAX_WINDOWS, Area, TimeWindow, Warrant
 from dashboard.warrants.windows import zone_notices
 from estimators import InputError
@@ -20,9 +20,10 @@ from estimators.shapes import MAX_RADIUS_M
 MAX_NAME = 200
 MAX_HOLES = 50
 _OUTLYING_RATIO = 5
-"""A corner is outlying when its nearest neighbour is this many times farther than the others are from each other."""
+"""A corner is outlying when its nearest neighbor is this many times farther than the others are from each other."""
 _SAME_REGION_M = 300_000
 _MOST_NOTICES_OF_A_KIND = 10
+_UNIT_NAMES = {1.0: "meters", 1000.0: "kilometers", FOOT_M: "feet", 3 * FOOT_M: "yards", MILE_M: "miles"}
 _UNITED_STATES = ((24, 50, -125, -66), (51, 72, -170, -129), (18, 23, -161, -154), (17, 19, -68, -64))
 
 
@@ -76,14 +77,19 @@ def polygon_area(
         ring = list(dict.fromkeys(ring[index] for index in _untangled(flat)))
         message = (
             f"{name}: joined in the order given, the corners make sides that cross. "
-            "The area is assessed with them put in order round the edge. Check it on the map."
+            "The area is assessed with them put in order around the edge. Check it on the map."
         )
         notices.append(Notice("self_crossing", message))
     return Area(name, PolygonFence(tuple(ring)), tuple(windows)), tuple(notices)
 
 
-def finish(areas: Sequence[Area], notices: Iterable[Notice], near: Position | None) -> Warrant:
-    """The warrant, within its limits and with the warnings that hold whatever it was read from."""
+def finish(
+    areas: Sequence[Area], notices: Iterable[Notice], near: Position | None, unit_m: float | None = None
+) -> Warrant:
+    """The warrant, within its limits and with the warnings that hold whatever it was read from.
+
+    `unit_m` is the size of the unit in which its first distance is written.
+    """
     check_count(len(areas))
     said = list(notices)
     for area in areas:
@@ -96,7 +102,16 @@ def finish(areas: Sequence[Area], notices: Iterable[Notice], near: Position | No
     for code, kind in kinds.items():
         if (more := len(kind) - _MOST_NOTICES_OF_A_KIND) > 1:
             kind[-more:] = [Notice(code, f"There are {more:,} more warnings like the last.")]
-    return Warrant(tuple(areas), tuple(notice for kind in kinds.values() for notice in kind))
+    return Warrant(
+        tuple(areas),
+        tuple(notice for kind in kinds.values() for notice in kind),
+        units=units_of(unit_m) if unit_m else None,
+        written_unit=_UNIT_NAMES[unit_m] if unit_m else "",
+    )
+
+
+def units_of(unit_m: float) -> Units:
+    return "metres" if unit_m in (1, 1000) else "feet"
 
 
 def check_count(areas: int) -> None:
@@ -151,14 +166,15 @@ def _outlying(name: str, ring: list[Position]) -> list[Notice]:
     # A triangle's other two corners show only one of its sides, so a thin one is given more room.
     if gap_m <= spread_m * _OUTLYING_RATIO * (2 if len(ring) == 3 else 1):
         return []
-    fact = f"corner {far + 1} ({_shown(ring[far])}) is {format_length(gap_m)} from the nearest other corner"
+    gap, spread = (both_units(round(length_m), "metres") for length_m in (gap_m, spread_m))
+    fact = f"corner {far + 1} ({_shown(ring[far])}) is {gap} from the nearest other corner"
     if gap_m > 2 * MAX_RADIUS_M:
         slip = next((words for _, words, meant in _slips(ring[far]) if distance_m(meant, middle) < MAX_RADIUS_M), "")
         raise InputError(
             f"The polygon cannot be assessed: its {fact}, so {slip or 'a digit may be wrong'}. Correct it."
         )
     message = (
-        f"{name}: {fact}, while the rest lie within {format_length(spread_m)} of each other. "
+        f"{name}: {fact}, while the rest lie within {spread} of each other. "
         "A digit may be wrong. The area is assessed as written."
     )
     return [Notice("outlying_corner", message)]

@@ -38,6 +38,10 @@ _LETTERS_AS_DIGITS = re.compile(
     r"(?=(?:[NSEW]|m|km|ft|[aApP]\.?[mM]|hrs|th)?(?![A-Za-z]))"
 )
 _DEGREE_SIGN = re.compile(r"(?<![\d.°])(?:1[0-7]\d|0?\d\d)([0 ?])(?=[0-5]\d ?' ?\d\d?(?:\.\d+)? ?\")")
+EMPTY_BOX = r"(?:\[[ _]?\]|[☐□❑])"
+_CHECKED_BOX = r"(?:\[ ?[xX✓✔] ?\]|[☒☑⊠])"
+_CHOICE = r"(?:meters|feet|yards|miles|[ap]\.?m\.?|circle|polygon|rectangle|radius|diameter|[ECMP][SD]?T|UTC)(?![a-z])"
+_CHOICES = re.compile(rf"(?:(?:{EMPTY_BOX}|{_CHECKED_BOX}) ?{_CHOICE} ?){{2,8}}", re.IGNORECASE)
 ITEM_MARK = r"(?:\(?(?:\d{1,3}|[A-Za-z]|[ivx]{2,4})[.)]|[-•*·▪●])\s"
 _ABBREVIATIONS = (
     r"[A-Z] No St Mt Dr Rd Mr Ms Pt ft mi Ave Blvd Det Sgt Inc Fed Crim Stat Ann Lat Long [Aa]pprox [ap]\.m"
@@ -65,6 +69,7 @@ def clean(text: str) -> tuple[str, list[tuple[Notice, str]]]:
     text = "\n".join("\f" if _is_furniture(line) else line for line in lines)
     text = re.sub(r"\n{3,}", "\n\n", text)
     text = re.sub(r"\n*\f[\f\n]*", "\n", text)
+    text = _CHOICES.sub(_checked_choice, text)
     text = _WORD_BROKEN.sub(lambda m: m[1] + ("-" if _WHOLE_WORDS.fullmatch(m[1]) else "") + m[2], text)
     text = re.sub(r"(?<=\d,)\n(?=\d{3}[ -](?:f|m|y))|(?<=\d:)\n(?=\d\d\b(?![.°]))|(?<=\d/)\n(?=\d)", "", text)
     notices: list[tuple[Notice, str]] = []
@@ -109,6 +114,15 @@ def blank(text: str, spans: list[tuple[int, int]], mark: str = "~") -> str:
             pieces += [text[done:start], mark * (end - start)]
             done = end
     return "".join([*pieces, text[done:]])
+
+
+def _checked_choice(boxes: re.Match[str]) -> str:
+    """
+    >>> _CHOICES.sub(_checked_choice, "250 [ ] meters [X] feet")
+    '250 feet'
+    """
+    checked = re.findall(rf"{_CHECKED_BOX} ?({_CHOICE})", boxes[0], re.IGNORECASE)
+    return checked[0] + " " * boxes[0].endswith(" ") if len(checked) == 1 else boxes[0]
 
 
 def _is_furniture(line: str) -> bool:

@@ -14,10 +14,12 @@ from estimators import InputError
 _MONTH = rf"(?:{'|'.join(f'{name}|{name[:3]}' for name in MONTHS)}|Sept)(?![a-z])\.?"
 _DAY = r"\d{1,2}(?:st|nd|rd|th)?(?![\d:])"
 _YEAR = r"(?:19|20)\d\d(?!\d|\s?(?:hours|hrs))"
+_ERA = r"(?:(?:A\.\s?D\.|in\sthe\syear(?:\sof\sour\sLord)?),?\s)?"
 _LIST = r"(?:,\s|,?\s(?:and|&|to|through|thru)\s|\s?-\s?)"
 _DATE = re.compile(
-    rf"\b(?P<named>{_MONTH}\s?{_DAY}(?:{_LIST}(?:{_MONTH}\s)?{_DAY}){{0,12}}+),?\s?(?:of\s)?(?P<year>{_YEAR})"
-    rf"|(?<![\d:])(?P<day>{_DAY})[\s-]?(?:day\s)?(?:of\s)?(?P<month>{_MONTH}),?[\s-]?(?P<day_year>{_YEAR}|(?<=-)\d\d\b)"
+    rf"\b(?P<named>{_MONTH}\s?{_DAY}(?:{_LIST}(?:{_MONTH}\s)?{_DAY}){{0,12}}+),?\s?(?:of\s)?{_ERA}(?P<year>{_YEAR})"
+    rf"|(?<![\d:])(?P<day>{_DAY})[\s-]?(?:day\s)?(?:of\s)?(?P<month>{_MONTH}),?[\s-]?{_ERA}"
+    rf"(?P<day_year>{_YEAR}|(?<=-)\d\d\b)"
     rf"|(?<![\d.])(?P<iso>{_YEAR}[-/.]\d\d?[-/.]\d\d?)(?!\d)"
     rf"|(?<![\d/.:])(?P<figures>\d\d?/\d\d?/(?:{_YEAR}|\d\d(?![\d/]))|\d\d?[-.]\d\d?[-.]{_YEAR}|(?<!-)\d\d-\d\d-\d\d(?![\d-]))",
     re.IGNORECASE,
@@ -51,7 +53,7 @@ _STATED_ZONE = re.compile(
 )
 _CLOCK = re.compile(
     r"(?:(?<=T)(?P<stamp>\d\d:\d\d(?::\d\d)?)(?:\.\d+)?(?P<offset>[-+](?:0\d|1[0-4]):?[034][05](?![\d:]))?"
-    r"|(?<![\d:/#§$])(?<!\d\.)(?:"
+    r"|(?<![\d/#§$])(?<!\d\.)(?<![^a-z]:)(?<!\b\w:)(?:"
     rf"(?P<twelve>\d{{1,2}}(?:[:.]?\d\d){{0,2}})\s?(?:o'clock\s)?(?P<half>{_HALF})"
     r"|(?:12(?::00)?\s)?\b(?P<word>noon|midnight)\b"
     rf"|(?P<colon>\d{{1,2}}:\d\d(?::\d\d)?)(?![\d:]|-[a-z]{{2}})(?P<hours>{_HOURS})?"

@@ -12,7 +12,15 @@ from dashboard.files.table import Table
 from dashboard.notices import Notice
 from dashboard.warrants.areas import check_count, finish, naming, polygon_area, tidy_name, without
 from dashboard.warrants.exports import outline
-from dashboard.warrants.fields import DEVICE_COLUMN, IS_A_RETURN, build_area, known_fields, read_radius, read_windows
+from dashboard.warrants.fields import (
+    DEVICE_COLUMN,
+    IS_A_RETURN,
+    build_area,
+    first_unit_m,
+    known_fields,
+    read_radius,
+    read_windows,
+)
 from dashboard.warrants.model import Area, Warrant
 from dashboard.warrants.positions import parse_positions
 from estimators import InputError
@@ -27,11 +35,13 @@ def read_features(tables: Sequence[Table], near: Position | None) -> Warrant:
     areas: list[Area] = []
     notices: list[Notice] = []
     pins: list[tuple[str, Position]] = []
+    unit_m = None
     for number, (fields, shape) in enumerate(_features(tables, notices), 1):
         name = tidy_name(fields.get("name", "")) or f"Area {number}"
         with naming(name):
             if shapely.get_num_coordinates(shape) > 20 * MAX_CORNERS:
                 raise InputError(f"A polygon can have up to {MAX_CORNERS:,} corners. Simplify it and save it again.")
+            unit_m = unit_m or first_unit_m([fields])
             described = _described(name, fields, shape, notices)
             areas += [described] if described else []
             for part in [] if described else _parts(shape) or [None]:
@@ -53,7 +63,7 @@ def read_features(tables: Sequence[Table], near: Position | None) -> Warrant:
     notices += [
         Notice("unread_area", f"{name} is a point with no radius, so it is not among the areas.") for name, _ in pins
     ]
-    return finish(areas, notices, near)
+    return finish(areas, notices, near, unit_m)
 
 
 def _features(tables: Sequence[Table], notices: list[Notice]) -> Iterator[tuple[dict[str, str], Any]]:

@@ -1,7 +1,7 @@
 """An area as named fields: a table's cells, a GeoJSON feature's properties or a placemark's data."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -157,13 +157,21 @@ def is_anticlockwise(ring: Sequence[Position]) -> bool:
 
 
 def read_radius(fields: Mapping[str, str]) -> float | None:
+    return next((metres for metres, _ in _radii(fields)), None)
+
+
+def first_unit_m(rows: Iterable[Mapping[str, str]]) -> float | None:
+    """The size of the unit that the first radius is written in."""
+    return next((unit_m for fields in rows for _, unit_m in _radii(fields)), None)
+
+
+def _radii(fields: Mapping[str, str]) -> Iterator[tuple[float, float]]:
     for key, text in fields.items():
         size, _, unit = key.partition(" ")
         if size in ("radius", "diameter"):
             unit = unit or fields.get("unit", "").lower().rstrip(".")
-            metres = parse_distance(text, unit if unit in METRES_PER_UNIT else "")
-            return metres / 2 if size == "diameter" else metres
-    return None
+            metres, unit_m = parse_distance(text, unit if unit in METRES_PER_UNIT else "")
+            yield metres / 2 if size == "diameter" else metres, unit_m
 
 
 def read_windows(fields: Mapping[str, str]) -> tuple[tuple[TimeWindow, ...], list[Notice]]:

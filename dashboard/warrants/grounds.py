@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from dashboard.units import format_length
-from dashboard.warrants.areas import polygon_area
+from dashboard.warrants.areas import polygon_area, units_of
 from dashboard.warrants.bounds import box_corners
 from dashboard.warrants.cleaning import SENTENCE_END, quote
 from dashboard.warrants.forms import read_shape, with_margin
@@ -70,7 +70,7 @@ def _account_for_radius(ledger: Ledger, text: str, name: str, run: Run, radius: 
     elif (radius.role == "unlabelled" and not _RADIUS_COLUMN.search(text, 0, radius.start)) or re.match(
         r"[1-9]\.\d00 ?(?:m\b|met|f)", radius.written
     ):
-        size = format_length(radius.radius_m)
+        size = format_length(radius.radius_m, units_of(radius.unit_m))
         ledger.warn("assumed_radius", f"{quote(radius.written)} was read as {name}'s radius, {size}.")
 
 

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from functools import cache
 
 from dashboard.notices import Notice
-from dashboard.warrants.cleaning import quote
+from dashboard.warrants.cleaning import EMPTY_BOX, quote
 from dashboard.warrants.windows import MONTHS, WEEKDAYS
 
 Span = tuple[int, int]
@@ -31,7 +31,8 @@ SHAPE_WORD = re.compile(
     r"\b(?:radi(?:us|i)|diameters?|circles?|circular|polygon\w*|rectang\w+|squares?|box|triang\w+|[a-z]+agon(?:al)?"
     r"|quadrilateral|trapezoid|sectors?|wedges?|arcs?|cone|pie|quadrants?|semi-?circ\w+|half|halves|ellip\w+|ovals?"
     r"|corridors?|strip(?!\small)|buffer\w*|rings?|annul(?:us|ar)|do(?:ugh)?nut(?=[\s-]shape)|bearings?|azimuths?"
-    r"|beam\s?width|(?:either|each|both|all)\ssides?|(?:city\s)?blocks|hundred|thousand|rotated|offset"
+    r"|beam\s?width|(?:either|each|both|all)\ssides?|(?<=on\s|to\s)either\w*"
+    r"|(?:city\s)?blocks|hundred|thousand|rotated|offset"
     r"|(?<!not\s)(?:limited|restricted|confined)\sto(?=\s(?:the|that|those)\s(?!time|date|period|following|data|records))"
     r"|(?:portions?|parts?|only|lying|lies?)\b[^.;\n]{0,40}?\b(?:north|south|east|west)\w*"
     r"|(?:nor|sou|ea|we)(?:th|st)\w*\s(?:portion|part|of|side)|magnetic"
@@ -45,9 +46,13 @@ SHAPE_WORD = re.compile(
 _TIME = re.compile(
     rf"\b(?:(?-i:{'|'.join(f'{name}|{name.upper()}' for name in MONTHS if name != 'May')})"
     rf"|(?:{'|'.join(WEEKDAYS)})s?|week(?:day|end)s?|[ap]\.m\b|noon|midnight|o'clock"
-    r"|minutes?|hours?|(?<!the\s)days|weeks?|months?|daily|nightly|(?:each|every|next|following|previous)\s(?:day|night)"
+    r"|[a-z]?minutes?|hours?|(?<!the\s)days|weeks?|months?|daily|nightly|(?:each|every|next|following|previous)\s(?:day|night)"
     r"|sunrise|sunset|dusk|dawn|overnight|morning|afternoon|evening|the\spresent"
-    r"|(?-i:[ECMP][SD]T|UTC|GMT)|(?:standard|daylight)\stime)\b",
+    r"|(?-i:[a-z]?(?:[ECMP][SD]T|UTC|GMT)[a-z]?)|(?:standard|daylight)\stime"
+    r"|(?:eastern|central|mountain|pacific|alaska|hawaii)(?=(?:\s\w+){0,2}\s?time\b|\s?\)|\s?standard|\s(?:t\w{0,3}|\w?ime)\b)"
+    # What a scanner leaves of a zone's label.
+    r"|(?-i:[ECMP]T[SD]|[SD][ECMP]T|[ECMP]\s[SD]T|[ECMP][SD]\sT|(?<=\()(?:[ECMP][SD]|[SD]T)(?=\)))"
+    r"|(?<=time\szone:\s)\w+)\b",
     re.IGNORECASE,
 )
 _NUMBER = re.compile(r"\d+(?:[.,:/]\d+)*")
@@ -57,7 +62,7 @@ _HARMLESS = re.compile(
     "|".join(
         (
             # Numbers of paragraphs, items and rows.
-            r"^\W?\d{1,3}(?:\.\d)?[.):](?=\s)|\(\d{1,2}\)(?=\s[a-z~])",
+            r"^\W?\d{1,3}(?:\.\d)?[.):](?=\s)(?<!:(?=\s~))|\(\d{1,2}\)(?=\s[a-z~])",
             # Laws.
             r"\b\d{1,3}\s(?:U\.?\s?S\.?\s?C|C\.?F\.?R|Pa\.\s?C\.S|ILCS|U\.S|S\.\s?Ct|F\.\s?\d[a-z]{1,2})\b\.?(?:\s\d+)?",
             r"(?:§+|¶+|\b(?:sections?|secs?|articles?|arts?|rules?|code|stat(?:utes?|s)?|ann|chapters?|title|law|paragraphs?"
@@ -66,7 +71,8 @@ _HARMLESS = re.compile(
             # Things that have a number for a name.
             r"(?:#|\b(?:case|no|number|docket|report|file|badge|exhibit|attachment|appendix|page(?:id)?|document|step|stage"
             r"|phase|suite|ste|apt|apartment|unit|room|building|bldg|lot|parcel|figure|fig|form|item|route|highway|hwy"
-            r"|interstate|exit|gate|terminal|pier|precinct|district|ward|count|id|ext|tower|cell|sector|incident|store|map"
+            r"|interstate|mile\s?(?:marker|post)"
+            r"|exit|gate|terminal|pier|precinct|district|ward|count|id|ext|tower|cell|sector|incident|store|map"
             rf"|image|photo|table|part|warrant|(?-i:AO|US|SR|CR|FM|I))\b)[.:]?[\s-]?#?:?\s?{_REFERENCE}(?:\sof\s\d+)?",
             r"\b(?:p\.?\s?o\.?|post\soffice)\sbox\s\d+|\bfiled:?\s[\d/]{6,10}|\(\d\d/\d\d\)|\(rev\.[^)\n]{0,12}\)",
             r"\b(?:\d:)?\d{2,4}-?[a-z]{2,4}-?\d{2,8}[\w-]*|\b(?!NAD)(?-i:[A-Z]{2,5})-?\d{2,}[\d-]*\b|\b\d{2,4}-\d{5,8}\b",
@@ -74,6 +80,7 @@ _HARMLESS = re.compile(
             r"\b\d{1,3}(?:st|nd|rd|th)\b(?=\s(?-i:[A-Z])|\sfloor)|\b(?-i:[A-Z][A-Za-z.]+),?\s\d{5}(?:-\d{4})?\b(?![.,]\d)",
             r"\b(?:WGS|NAD(?=\W?83)|World\sGeodetic\sSystem(?:\sof)?)\W?(?:19)?8[34]\b|\bEPSG\W{0,2}4326|\b7-(?:Eleven|11)\b",
             r"\b\d{1,3}\s?(?:%|percent)|\b[2-5]G\b|\b802\.11\w*|\bE?911\b",
+            r"(?<=[?&])(?:z|zoom)=\d\d?\b",
             # Time allowed for an answer.
             rf"\b(?:within|later\sthan|not\sto\sexceed)\s{_COUNT}\s(?:business\s|calendar\s)?days\b(?!\s(?:before|prior))",
             # Words of shape and time in another sense.
@@ -88,8 +95,11 @@ _HARMLESS = re.compile(
 _DECIDING_WORDS = (
     *("excluding", "excluded", "exclusion", "except", "including", "diameter", "square", "rectangle", "polygon"),
     *("buffer", "corridor", "sector", "azimuth", "bearing", "bearings", "beamwidth", "minutes", "longitude"),
+    *("either", "eastern", "central", "mountain", "pacific", "standard", "daylight"),
 )
 _LOOK_ALIKES = (("l", "i"), ("i", "l"), ("l", "1"), ("i", "1"), ("m", "rn"), ("e", "c"), ("c", "e"), ("o", "0"))
+_DAMAGED_FIGURE = re.compile(r"(?<![A-Za-z])[ZSBGDQbgi]\d|\d[ZSBGDQbgi](?![a-z])|(?<=\s)\|\d")
+"""What a scanner may make of a figure's first or last digit."""
 _KINDS = (
     (EXCLUSION, "unread_exclusion", "Something may be left out, but all the ground and time are assessed"),
     (SHAPE_WORD, "unread_shape", "These words may change the ground, and were not used"),
@@ -169,6 +179,13 @@ class Ledger:
                 if self.is_open(match.span()):
                     timed = pattern is _NUMBER and re.search("[:/]", match[0])
                     yield match.span(), "unread_time" if timed else code, message
+        for match in _DAMAGED_FIGURE.finditer(self.text):
+            is_stray = self.text.count("|") < 3 if "|" in match[0] else self.is_open(match.span())
+            if is_stray and self.is_used(match.span()):
+                yield match.span(), "unread_number", "A mark that touches this figure may be one of its digits"
+        for match in re.finditer(rf"{EMPTY_BOX}.{{0,200}}", self.text):
+            if self.is_used(match.span()):
+                yield match.span(), "unread_shape", "This was used, though a box before it is not checked"
         for match in re.finditer(r"\b(?=(\w+)(\s\w+)?)", self.text.lower()):
             for end in (match.end(1), match.end(2)):
                 if meant := _damaged_words().get(self.text[match.start() : max(end, 0)].lower().replace("\n", " ")):
@@ -178,7 +195,7 @@ class Ledger:
 @cache
 def _damaged_words() -> dict[str, str]:
     """The words that decide a reading, as a scanner may leave them: split, short of a letter, or with one changed."""
-    damaged = {}
+    damaged: dict[str, str] = {}
     for word in _DECIDING_WORDS:
         for at in range(len(word)):
             head, tail = word[:at], word[at:]

@@ -68,7 +68,9 @@ _AFTER: list[tuple[Measure, re.Pattern[str]]] = [
         ),
     ),
 ]
-_REACH_BEFORE = re.compile(rf"\b(?:within|extending(?: out)?|surrounding|distance){_LINK}", re.IGNORECASE)
+_REACH_BEFORE = re.compile(
+    rf"\b(?:within|extending(?: out)?|surrounding|distance|reduced|increased|narrowed|amended|changed){_LINK}", re.I
+)
 _REACH_AFTER = re.compile(r"[.)]?\s(?:around|surrounding|in (?:all|every|any) direction)", re.IGNORECASE)
 _LISTED = re.compile(r",?\s(?:and\s)?")
 _SPLIT_NUMBER = re.compile(
@@ -148,15 +150,18 @@ def require_units(text: str) -> None:
             )
 
 
-def parse_distance(text: str, unit: str = "") -> float:
-    """Metres, from a field that holds one distance. `unit` serves where the field has none."""
+def parse_distance(text: str, unit: str = "") -> tuple[float, float]:
+    """Meters, and the size of the unit written, from a field that holds one distance.
+
+    `unit` serves where the field has none.
+    """
     words = plain_signs(text[:100]).strip().removesuffix(".")
     if european := re.match(r"\d{1,3}(?:[. ]\d{3})+,\d+", words):
         words = re.sub("[. ]", "", european[0]).replace(",", ".") + words[european.end() :]
     if unit and re.fullmatch(r"\d+(?:\.\d+)?(?:[eE][-+]?\d\d?)?", words):
-        return float(words) * METRES_PER_UNIT[unit]
+        return float(words) * METRES_PER_UNIT[unit], METRES_PER_UNIT[unit]
     if match := LENGTH.fullmatch(words) or LENGTH.fullmatch(f"{words} {unit}"):
-        return _metres(match)
+        return _metres(match), _unit_m(match)
     if re.fullmatch(_FIGURES, words):
         raise InputError(f"The radius {quote(text)} has no unit. Write {words} m or {words} ft.")
     raise InputError(f"The radius {quote(text)} must be a positive number and a unit, such as 150 m or 492 ft.")

@@ -66,18 +66,20 @@ _SERVICE = re.compile(
     r"\b(?:execut(?:e|ed|ion)|day\s?time|night\s?time\sservice|on\sor\sbefore|sworn|subscribed|signed|issued|filed"
     r"|(?:be|is)\sserved|serve\sthis|service\sof|expires?|non-?disclosure|seal(?:ed|ing)?|return\s(?:of\s)?this"
     r"|given\sunder|witness\smy|so\sordered|not\s(?:to\s)?(?:notify|disclose)|notice|notification|valid\s(?:for|until))\b"
-    r"|^dated\b",
+    r"|^(?:dated\b|sent:)",
     re.IGNORECASE,
 )
 _LATER_STEP = re.compile(
     r"\b(?:contextual|(?:step|stage|phase)\s(?:[23]|two|three)|second\s(?:step|stage)|(?:found|deemed|identified\sas)\s"
     r"relevant|relevant\s(?:devices|accounts)|(?:up)?on\s(?:\w+\s){0,2}(?:request|demand)|subscriber\s(?:information|details)"
-    r"|(?:points|data|coordinates|history|information)\s(?:from\s)?(?:outside|beyond))\b",
+    r"|(?:points|data|coordinates|history|information)\s(?:from\s)?(?:outside|beyond)"
+    r"|(?:without|no)\s(?:\w+\s){0,2}geographic\w*)\b",
     re.IGNORECASE,
 )
 _STORY = re.compile(
     r"\b(?:was|were|had|occurred|happened|robbed|parked|fled|saw|observed|reported|recovered|responded|shows|showed"
-    r"|took|(?:is|are)\sopen|opens|closes|arrived|stated|said|told|entered|left|drove|learned|called|resides|lives)\b",
+    r"|took|(?:is|are)\sopen|opens|closes|arrived|stated|said|told|entered|left|drove|learned|called|resides|lives"
+    r"|(?:they|s?he|I|we|officers?|police)\sfound)\b",
     re.IGNORECASE,
 )
 _SUBORDINATE = re.compile(r"\b(?:where|which|that|who|when)\b|\([^)]*$", re.IGNORECASE)
@@ -266,7 +268,8 @@ def _choose(every: list[_Sentence]) -> list[_Sentence]:
 
     for reach in _Part:
         kept = [sentence for sentence in every if wanted(sentence, reach)]
-        if _gives_ground(kept):
+        # Excluded ground is kept wherever it stands, but is not the fence.
+        if _gives_ground([sentence for sentence in kept if sentence.part <= reach]):
             break
     starts = {sentence.start for sentence in kept}
     rest = [sentence for sentence in every if sentence.start not in starts]

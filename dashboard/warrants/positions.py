@@ -2,7 +2,7 @@
 
 import re
 from bisect import bisect
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from dashboard.notices import Notice
@@ -73,6 +73,7 @@ _ORDER = re.compile(
     r"|(?P<wkt>(?-i:POLYGON|POINT) ?\((?=\(?-?\d+\.\d+ -?\d))",
     re.IGNORECASE,
 )
+_WESTWARD = re.compile(r"(?<![a-z])(?:long?(?:itude)?|lng)\.? ?\((?:° ?|deg\w* )?(?:W|west)\)", re.IGNORECASE)
 _CITATION = re.compile(r"(?:§|\b(?:sections?|secs?|articles?|arts?|rules?|code|stat|ann|krs|mcl|version))\.?\s?$", re.I)
 _PRECISE_DECIMALS = 3
 
@@ -128,6 +129,7 @@ def parse_positions(text: str) -> list[Position]:
 def find_positions(text: str, *, certain: bool = False) -> list[Found]:
     """Every pair of coordinates, in order. Unless `certain`, short bare numbers are taken for something else."""
     orders = [(match.start(), _longitude_first(match)) for match in _ORDER.finditer(text)]
+    westward = _WESTWARD.search(text)
     found: list[Found] = []
     upcoming = [pattern.search(text) for pattern in _PAIRS]
     while matches := [match for match in upcoming if match]:
@@ -136,7 +138,10 @@ def find_positions(text: str, *, certain: bool = False) -> list[Found]:
         resume = match.end("angle1")
         if certain or _is_position(match):
             stated = bisect(orders, (match.start("angle1"),))
-            found.append(_read_pair(match, stated > 0 and orders[stated - 1][1], certain))
+            item = _read_pair(match, stated > 0 and orders[stated - 1][1], certain)
+            if westward and westward.start() < match.end() and not (_compass(match, 1) or _compass(match, 2)):
+                item = replace(item, position=(item.position[0], -abs(item.position[1])))
+            found.append(item)
             resume = match.end()
         upcoming = [
             pattern.search(text, resume) if old and old.start() < resume else old
@@ -203,6 +208,9 @@ def _read_pair(match: re.Match[str], longitude_first: bool, certain: bool) -> Fo
     written = quote(match[0])
     notices: list[Notice] = []
     values = [degrees(match[f"angle{n}"], _compass(match, n), _is_negative(match, n, certain, notices)) for n in (1, 2)]
+    spaced = [bool(re.fullmatch(r"\d+[ dDoO][\d.]+", match[f"angle{n}"])) for n in (1, 2)]
+    if any(spaced) and any(re.fullmatch(r"\d+\.\d+", match[f"angle{n}"]) for n in (1, 2)):
+        raise InputError(f"{written} seems to have a stray space or letter in it. Check its digits.")
     labels = [_axis(match[f"label{n}"] or match[f"tail{n}"]) for n in (1, 2)]
     # In "Lat/Long: 40.6, -74.1" the word next to the first number is half of a heading.
     heading = _ORDER.search(match.string, max(0, match.start() - 32), match.start("angle1"))
@@ -217,7 +225,7 @@ def _read_pair(match: re.Match[str], longitude_first: bool, certain: bool) -> Fo
     lat, lon = values[::-1] if (votes.pop() if stated else longitude_first) else values
     if abs(lat) > 90 >= abs(lon) and abs(lat) <= 180 and not any(letters):
         lat, lon = lon, lat
-        message = f"In {written} the latitude would be beyond 90 degrees, so the pair was read the other way round."
+        message = f"In {written} the latitude would be beyond 90 degrees, so the pair was read the other way around."
         notices.append(Notice("swapped_pair", message))
     if abs(lat) > 90 or abs(lon) > 180:
         raise InputError(

@@ -11,12 +11,13 @@ import shapely
 from dashboard.notices import Notice
 from dashboard.places.addresses import Mention, mentions
 from dashboard.places.place import Place
-from dashboard.units import ACRE_M2, FOOT_M, METRES_PER_UNIT, MILE_M, format_area
-from dashboard.warrants.areas import check_count, finish, naming, tidy_name
+from dashboard.units import ACRE_M2, FOOT_M, METRES_PER_UNIT, format_area
+from dashboard.warrants.areas import check_count, finish, naming, tidy_name, units_of
 from dashboard.warrants.bounds import refuse_halves
 from dashboard.warrants.cleaning import SENTENCE_END, blank, clean, quote, repair
 from dashboard.warrants.clocks import find_clocks, find_days, stated_zone
 from dashboard.warrants.exclusions import Clause, find_clauses, leave_out
+from dashboard.warrants.fields import shape_name
 from dashboard.warrants.forms import claim_lengths
 from dashboard.warrants.grounds import NOT_A_FENCE, TOWER_DUMP, fences_of
 from dashboard.warrants.ledger import EXCLUSION, Ledger, Span
@@ -45,7 +46,6 @@ _STATED_AREA = re.compile(
     rf"(?<![\d.,])(\d[\d,]{{0,12}}(?:\.\d{{1,6}})?)[\s-](?:(acres?)\b|(?:square|sq\.?)[\s-]({UNIT}))", re.IGNORECASE
 )
 _SAME_CENTER = re.compile(r"\b(?:inner(?:most)?|central|(?:same|that|the)\s(?:point|center|coordinates))\b", re.I)
-_UNIT_NAMES = {1.0: "meters", 1000.0: "kilometers", FOOT_M: "feet", 3 * FOOT_M: "yards", MILE_M: "miles"}
 _POLYGON_WORDS = (
     r"polygon\w*|rectang\w+|squares?|box|triang\w+|[a-z]+agon(?:al)?|quadrilateral|trapezoid"
     r"|(?:nor|sou|ea|we)(?:th|st)\w*\sside"
@@ -85,14 +85,12 @@ def read_prose(text: str, near: Position | None, place: Place) -> Warrant:
         message = f"{quote(operative.passage[start:end])} was read as {text[start:end]}. Check it in the original."
         notices.append(Notice("repaired_figure", message))
     notices += [*ledger.notices, *ledger.leftovers(), *operative.doubts(areas)]
-    unit = next((_UNIT_NAMES[length.unit_m] for length in reader.lengths if ledger.is_used(length.span)), "")
+    unit_m = next((length.unit_m for length in reader.lengths if ledger.is_used(length.span)), None)
     return replace(
-        finish(areas, notices, near),
+        finish(areas, notices, near, unit_m),
         passage=operative.passage,
         used=ledger.used(),
         to_confirm=tuple(dict.fromkeys(to_confirm)),
-        units=("metres" if unit.endswith("meters") else "feet") if unit else None,
-        written_unit=unit,
     )
 
 
@@ -300,7 +298,7 @@ class _Reader:
         self._settle_names_of_shapes(runs, clause.span)
         lead = words[: words.find("~")]
         # With "the church and" before it, or ", and" between two, the clause may say more or less than its figures.
-        if not re.search(r"\b(?:and|or)\s(?:the|any|all|within)\b", lead) and not (
+        if not re.search(r"\b(?:and|or)\s(?:the(?!\slast)|any|all|within)\b", lead) and not (
             len(runs) > 1 and re.search(r"~\)?, and", words)
         ):
             self.ledger.use(clause.word)
@@ -323,22 +321,19 @@ class _Reader:
                     "unused_length", f"This distance was not used: {ledger.quote(length.span, 30)}.", length.span
                 )
         for match in _STATED_AREA.finditer(text):
-            stated = float(match[1].replace(",", "")) * (
-                ACRE_M2 if match[2] else METRES_PER_UNIT[match[3].casefold()] ** 2
-            )
+            unit_m = FOOT_M if match[2] else METRES_PER_UNIT[match[3].casefold()]
+            stated = float(match[1].replace(",", "")) * (ACRE_M2 if match[2] else unit_m**2)
             sizes = [area.fence.area_m2 for area in areas]
             ledger.settle(match.span())
             if not any(math.isclose(stated, size, rel_tol=0.15) for size in (*sizes, sum(sizes))):
-                read = format_area(min(sizes, key=lambda size: abs(size - stated)))
+                read = format_area(min(sizes, key=lambda size: abs(size - stated)), units_of(unit_m))
                 ledger.warn(
                     "unread_shape", f"The wording says {quote(match[0])}, but the ground that was read is {read}."
                 )
         self._account_for_times(areas)
         rows = [(int(row[1]), row.span(1)) for row in re.finditer(r"(?m)^(\d{1,2})[ ,|]", text)]
         ledger.settle(*(span for one, other in pairwise(rows) if other[0] == one[0] + 1 for _, span in (one, other)))
-        if TOWER_DUMP.search(text) and not any(
-            getattr(area.fence, "shape", None) and area.fence.shape.kind == "sector" for area in areas
-        ):
+        if TOWER_DUMP.search(text) and not any(shape_name(area.fence) == "sector" for area in areas):
             message = "This seems to ask for a tower dump. Towers serve phones far beyond the ground that is assessed."
             ledger.warn("tower_dump", message)
         for area in (area for area in areas if area.address):
@@ -355,10 +350,9 @@ class _Reader:
         for day in days:
             if set(day.dates) <= read:
                 ledger.use((day.start, day.end))
-        clocks = [
-            one for one in find_clocks(blank(self.text, [(day.start, day.end) for day in days])) if one.form != "bare"
-        ]
-        for start, end in sorted((item.start, item.end) for item in (*days, *clocks)):
+        dated = [(day.start, day.end) for day in days]
+        timed = [(clock.start, clock.end) for clock in find_clocks(blank(self.text, dated)) if clock.form != "bare"]
+        for start, end in sorted(dated + timed):
             if ledger.is_open((start, end)):
                 message = f"This date or time is in no window that was read: {ledger.quote((start, end), 30)}."
                 ledger.warn("unread_time", message, (start, end))

@@ -96,8 +96,8 @@ def _read_upload(upload: Upload, near: Position | None, read: Callable[[str], Wa
         if not (tables := [table for table in tables if table.sample.shapes is not None]):
             raise InputError("No shapes could be read. Save the areas again as GeoJSON or KML, in WGS 84.")
         return read_features(tables, near)
-    text, guessed = texts[0]
-    warrant = read(text)
+    words, guessed = texts[0]
+    warrant = read(words)
     if guessed and not all(area.name.isascii() for area in warrant.areas):
         message = f"The file was read as {guessed}. If the areas' names look wrong, correct them or save it as UTF-8."
         return replace(warrant, notices=(*warrant.notices, Notice("assumed_encoding", message)))

@@ -16,7 +16,7 @@ from estimators import InputError
 _DAY = timedelta(days=1)
 _NOON = timedelta(hours=12)
 _FILLER = (
-    r"(?:[\s,;:.()|@~]|(?<=~)T|\b(?:on|at|of|the|from|between|hours?|dates?|times?|local|approximately|approx|about|or"
+    r"(?:[\s,;:.()|@=~]|(?<=~)T|\b(?:on|at|of|the|from|between|hours?|dates?|times?|local|approximately|approx|about|or"
     r"|(?:mon|tues|wednes|thurs|fri|satur|sun)day|same|next|following|day|morning|afternoon|evening|night|that|period)\b|/)*+"
 )
 _CONNECTOR = re.compile(
@@ -145,6 +145,9 @@ class _Schedule:
         for span, restated in asides:
             self._check_restatement(span, restated, [item.window for item in found])
         lengths = {item.window.minutes for item in found} | {total_minutes(item.window for item in found)}
+        # Beside "15 minutes before", another "15 minutes" is more likely the other half than the whole.
+        if any(self._reach_of(duration) and self.ledger.is_used(_span(duration)) for duration in self.durations):
+            lengths -= {one.length.total_seconds() / 60 for one in self.durations if self._reach_of(one)}
         for duration in self.durations:
             # A duration that only says how long the window is.
             alone = not self._reach_of(duration)
@@ -311,7 +314,7 @@ class _Schedule:
         daily = _DAILY.search(self.text)
         count = (days.dates[-1] - days.dates[0]).days + (not overnight or bool(daily))
         if not 0 < count <= MAX_WINDOWS:
-            raise InputError(f"The dates beside {written} must run forwards, for up to {MAX_WINDOWS} days.")
+            raise InputError(f"The dates beside {written} must run forward, for up to {MAX_WINDOWS} days.")
         if daily:
             self.ledger.use(daily.span())
         elif count > 1:
@@ -326,7 +329,7 @@ class _Schedule:
 
     def _check_what_follows(self, clock: Clock) -> None:
         """Capitals after a time are a zone that is not known, or what a scanner left of one."""
-        stray = re.compile(r" ?\(?(?-i:(?!ON|TO|AT|AND|FOR|IN|OF|THE|OR|A\b)[A-Z]{1,4})\b(?![):.] ?~)").match(
+        stray = re.compile(r" ?\(?(?-i:(?!TIME|DATE|ON|TO|AT|AND|FOR|IN|OF|THE|OR|A\b)[A-Z]{1,4})\b(?![):.] ?~)").match(
             self.text, clock.end
         )
         if stray and not clock.zone and not clocks.stated_zone(stray[0])[0]:
@@ -339,7 +342,7 @@ class _Schedule:
                 [(day.dates[0], day.dates[-1])] if day.ranged else zip(day.dates, day.dates, strict=True)
             ):
                 if last < first:
-                    raise InputError(f"The dates in {self.ledger.quote(_span(day))} must run forwards.")
+                    raise InputError(f"The dates in {self.ledger.quote(_span(day))} must run forward.")
                 start, end = (datetime.combine(one, time()) for one in (first, last + _DAY))
                 found.append(
                     Timed(day.start, day.end, TimeWindow(start, end, self.zone, "day" if day.stand_in else "date"))

@@ -9,6 +9,7 @@ from itertools import pairwise
 
 from dashboard.places.addresses import Mention, NotFound, block_bounded_by, find_one, mentions
 from dashboard.places.place import Place
+from dashboard.units import both_units
 from dashboard.warrants.bounds import Box
 from dashboard.warrants.cleaning import ITEM_MARK, SENTENCE_END, quote
 from dashboard.warrants.ledger import Ledger
@@ -121,5 +122,6 @@ def _check_distance(ledger: Ledger, mention: Mention, spot: Spot, place: Place) 
     except NotFound:
         return
     if (apart := distance_m((match.lat, match.lon), spot.position)) > _FAR_FROM_ITS_ADDRESS_M:
-        message = f"{quote(mention.text)} is about {round(apart, -1):,.0f} meters from the coordinates beside it."
+        distance = both_units(round(apart, -1), "metres")
+        message = f"{quote(mention.text)} is about {distance} from the coordinates beside it."
         ledger.warn("address_disagrees", f"{message} One may be wrong. The coordinates are assessed.")

@@ -1,7 +1,7 @@
 """Areas as rows: a table that a user pastes or uploads, and the table in which they correct a reading."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
 from dashboard.notices import Notice
@@ -11,6 +11,7 @@ from dashboard.warrants.fields import (
     build_area,
     exact,
     field_name,
+    first_unit_m,
     known_fields,
     read_radius,
     read_windows,
@@ -20,7 +21,8 @@ from dashboard.warrants.fields import (
     write_positions,
     write_radius,
 )
-from dashboard.warrants.model import MAX_CHARACTERS, Area, TimeWindow, Warrant
+from dashboard.warrants.lengths import LENGTH
+from dashboard.warrants.model import MAX_AREAS, MAX_CHARACTERS, Area, TimeWindow, Warrant
 from dashboard.warrants.positions import parse_positions
 from dashboard.warrants.windows import describe_windows
 from estimators import InputError
@@ -31,6 +33,8 @@ _MOST_ROWS = 4 * MAX_CORNERS
 _CORNER_NAME = re.compile(
     r"(?:point|corner|vertex|pt|p)?\W{0,2}(?:\d+|[a-z])?|[ns][ew]|.*corner.*|(?:nor|sou)th.?(?:ea|we)st", re.I
 )
+_DATE_OR_TIME = re.compile(r"\d\d?:\d\d|\d\d?/\d\d?/\d\d|\d{4}-\d\d-\d\d|[A-Za-z]{3,9}\.? \d\d?, \d{4}")
+_SIZE_HEADING = re.compile(r"radi|diam|buffer|margin|distance|width|\b(?:meters|feet|ft|yards|miles)\b", re.IGNORECASE)
 _Row = tuple[int, dict[str, str]]
 
 
@@ -102,7 +106,7 @@ def read_table(text: str, near: Position | None) -> Warrant | None:
             area, said = build_area(name, positions, fields)
         areas.append(replace(area, windows=tuple(dict.fromkeys(windows))))
         notices += said
-    return finish(areas, notices, near)
+    return finish(areas, notices, near, first_unit_m(row for _, row in rows))
 
 
 def _split(text: str) -> tuple[list[_Row], list[Notice]] | None:
@@ -114,7 +118,19 @@ def _split(text: str) -> tuple[list[_Row], list[Notice]] | None:
     outside = table.above + [cell for _, cells in table.rows if len(cells) < 2 for cell in cells]
     if re.search(r"\d\.\d{3}|°|radius|within|\d ?(?:[ap]\.?m|hours)", " ".join(outside), re.IGNORECASE):
         return None
-    return _rows([field_name(cell) for cell in table.header], table.rows)
+    rows, notices = _rows([field_name(cell) for cell in table.header], table.rows)
+    return rows, [*notices, *_unread_columns(table.header, [cells for _, cells in table.rows[:MAX_AREAS]])]
+
+
+def _unread_columns(header: list[str], rows: list[list[str]]) -> Iterator[Notice]:
+    """A column that means nothing here may still hold ground or time."""
+    for index, heading in enumerate(header):
+        cells = [] if field_name(heading) else [cells[index][:40].strip() for cells in rows if index < len(cells)]
+        message = f"The column {quote(heading)} was not used. Check the areas and times against it."
+        if any(map(_DATE_OR_TIME.match, cells)):
+            yield Notice("unread_time", message)
+        elif any(map(LENGTH.fullmatch, cells)) or (any(cells) and _SIZE_HEADING.search(heading)):
+            yield Notice("unused_length", message)
 
 
 def _is_header(cells: list[str]) -> bool:
@@ -133,7 +149,7 @@ def _rows(header: list[str], lines: list[tuple[int, list[str]]]) -> tuple[list[_
             continue
         if "".join(cells[len(header) :]).strip():
             raise InputError(
-                f"Line {line} has more cells than the header. Put quotation marks round a cell with a comma."
+                f"Line {line} has more cells than the header. Put quotation marks around a cell with a comma."
             )
         place = "".join(row.get(key, "") for key in ("lat", "lon", "lon west", "coordinates"))
         if not re.search(r"\d", place) or cells[0].strip(" :").lower() in ("total", "totals", "grand total"):

@@ -9,8 +9,9 @@ from hypothesis import strategies as st
 
 from dashboard import warrants
 from dashboard.warrants import Area, TimeWindow, Warrant
-from dashboard.warrants.areas import tidy_name
+from dashboard.warrants.areas import holes_of, tidy_name, without
 from estimators import Circle, InputError, PolygonFence, RegularPolygon, Sector, ShapedFence
+from tests.warrants.summaries import BOX, SITE
 
 
 def millionths(low, high):
@@ -54,9 +55,10 @@ def in_feet(areas):
     return warrants.as_wording(areas, "feet")
 
 
-@pytest.mark.parametrize(
-    "export", [warrants.as_wording, in_feet, warrants.as_geojson, warrants.as_kml, warrants.as_csv]
-)
+EXPORTS = [warrants.as_wording, in_feet, warrants.as_geojson, warrants.as_kml, warrants.as_csv]
+
+
+@pytest.mark.parametrize("export", EXPORTS)
 @given(areas=AREAS)
 def test_exports(export, areas):
     read = warrants.read_file("export", export(areas).encode()).areas
@@ -67,6 +69,22 @@ def test_exports(export, areas):
             assert back.fence.radius_m == pytest.approx(area.fence.radius_m, rel=1e-12)
         else:
             assert back.fence == area.fence
+
+
+@pytest.mark.parametrize("export", EXPORTS)
+@pytest.mark.parametrize(
+    "outer", [ShapedFence(*SITE, 152.4), ShapedFence(*SITE, 90, Sector(300, 0)), PolygonFence(BOX)]
+)
+def test_excluded_ground_reads_back(export, outer):
+    road = PolygonFence(((40.6274, -74.111), (40.6274, -74.105), (40.6273, -74.105), (40.6273, -74.111)))
+    area = Area("Bank", without(outer, [road, ShapedFence(40.627, -74.1085, 12)]))
+    warrant = warrants.read_text(export([area]))
+    (back,) = warrant.areas
+    assert (back.fence.area_m2, len(holes_of(back.fence)), warrant.notices) == (
+        pytest.approx(area.fence.area_m2),
+        2,
+        (),
+    )
 
 
 @given(areas=AREAS, lat=st.floats(-89, 89), lon=st.floats(-180, 180), radius=st.floats(0.01, 100_000))

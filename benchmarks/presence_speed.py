@@ -1,5 +1,7 @@
 """Time people present on Washington: opening the saved county, a click, a change of hour, and offers.
 
+The last row is New York's layer of those who stay. clicks.py times the same steps in a browser.
+
 python benchmarks/presence_speed.py
 """
 
@@ -24,6 +26,7 @@ from dashboard.assessment.presence_layer import staying
 from dashboard.assessment.presence_offers import present_offers
 from dashboard.places.opening import open_county, open_place
 from dashboard.places.place import Part, Place
+from dashboard.population.bundled import new_york
 from dashboard.warrants.model import Area, TimeWindow
 from estimators import PrivacyLimit, ShapedFence
 
@@ -101,6 +104,10 @@ def main() -> None:
             ("50, with a confidence", PrivacyLimit(50, 0.95)),
         ]:
             report(f"Offers, k = {name}", [offers(area, limit) for area in areas[:15]])
+    city = Sources(new_york(), Place())
+    city.dataset.layer()
+    site = Area("Site", ShapedFence(*city.dataset.start, 150), (WINDOW,))
+    report("New York's layer, for a new hour", [seconds(lambda: staying(city, site).layer()) for _ in range(10)])
     print(f"\nTen times the roads costs {statistics.median(ten / one for one, ten in pairs):.2f} times as much.")
 
 

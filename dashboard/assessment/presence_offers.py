@@ -74,12 +74,13 @@ def present_offers(
         "reshape": narrower.reshape(),
         "off_roads": narrower.off_roads(),
     }
-    offers = [
+    measured = (
         offer(remedy, replace(area, fence=fence), fence.area_m2 / area.fence.area_m2)
         for remedy in get_args(PresentRemedy)
         if (fence := fences.get(remedy))
-    ]
-    if shrunk:
+    )
+    offers = [one for one in measured if not one.present.beside]
+    if offers and offers[0].remedy == "shrink":
         plain = replace(offers[0], jump=jump)
         offers = [plain, *(replace(other, gains_nothing=_no_better(other, plain)) for other in offers[1:])]
 

@@ -254,10 +254,8 @@ def offer_change(area: AreaAssessment, offer: Offer) -> str:
     if how.jump:
         size = format_length(how.jump.fence.reach_m, units, fine=True)
         people = wording.people(how.jump.people, rough=True)
-        said.append(f"At {size} it reaches {how.jump.road or 'a road'}, and about {people}.")
-    # A fence that only just misses a road owes its low count to that, and must not pass without a word.
-    doubts = offer.assessed.present.notices if offer.assessed.present else ()
-    said += [notice.message for notice in doubts if notice.code == "road_beside"]
+        road = how.jump.road or "a road"
+        said.append(f"It stays off {road}: at {size} it would reach the center line, and take in about {people}.")
     return joined(*said, "It gains nothing over shrinking." * how.gains_nothing)
 
 

@@ -18,10 +18,12 @@ Basis = Literal["user", "count", "functional_class", "tiger_class"]
 
 EDGE_M = 0.15
 """A road on the outline itself is inside, whichever way its coordinates were rounded."""
-BESIDE_M = 5.0
-"""A center line this close to a fence has lanes or a sidewalk inside it."""
+HALF_WIDTH_M = {1: 20.0, 2: 20.0, 3: 12.0, 4: 12.0, 5: 8.0, 6: 8.0, 7: 8.0}
+"""From the center line across the lanes and the sidewalk or shoulder, by functional class. These are judgments."""
+WIDEST_HALF_M = max(HALF_WIDTH_M.values())
 
 _REPEAT_M, _ONE_NAME_M, _TWIN_FREEWAY_M = 1.0, 40.0, 60.0
+_WEAVING_M = 5.0
 _MATCH_STEP_M = 10.0
 
 
@@ -65,8 +67,7 @@ class Streets:
 
     def cuts(self, ground: Any, urban: bool) -> list[Cut]:
         """Every cut of some ground on the plane. Holes are not cut: whoever reaches one has already come in."""
-        filled = shapely.polygons(shapely.get_exterior_ring(shapely.get_parts(ground)))
-        whole = shapely.multipolygons(filled).buffer(EDGE_M, join_style="mitre")
+        whole = _filled(ground).buffer(EDGE_M, join_style="mitre")
         crossed = _without_weaving(self.segments, _crossings(self.segments, whole), whole)
         inward = self.segments.heading[crossed.segment] * np.where(crossed.entering, 1, -1)
         lines = self.segments.line[crossed.segment]
@@ -75,11 +76,25 @@ class Streets:
             for group in _groups(crossed.spot, inward, self.network.names[lines], self.network.classes[lines] == 1)
         ]
 
-    def beside(self, ground: Any) -> list[str]:
-        """The roads that pass close by the ground, or through it, by their keys."""
-        lines = np.unique(self.segments.line[self.segments.tree.query(ground, "dwithin", BESIDE_M)])
-        entering = np.unique(self.segments.line[self.segments.tree.query(ground, "dwithin", 2 * EDGE_M)])
-        return sorted({self.network.key(line) for line in lines} - {self.network.key(line) for line in entering})
+    def beside(self, ground: Any, slack_m: float = 0.0) -> list[str]:
+        """The keys of roads that are not counted, though the ground takes in a lane or a sidewalk of theirs."""
+        roads, whole = self.segments, _filled(ground)
+        near = roads.tree.query(whole, "dwithin", WIDEST_HALF_M + slack_m)
+        gaps = shapely.shortest_line(roads.tree.geometries[near], whole)
+        gap_m, feet = shapely.length(gaps), corners_of(gaps)[::2]
+        keys = {line: self.network.key(line) for line in set(roads.line[near].tolist())}
+        counted = {keys[line] for line in roads.line[near[gap_m <= EDGE_M - slack_m]].tolist()}
+        found: set[str] = set()
+        for segment, metres, foot in zip(near.tolist(), gap_m, feet, strict=True):
+            key = keys[int(roads.line[segment])]
+            if key not in counted and key not in found and metres < self.half_width_m(segment, foot) + slack_m:
+                found.add(key)
+        return sorted(found)
+
+    def half_width_m(self, segment: int, spot: complex) -> float:
+        """The wider of its two classes' widths, as TIGER files most of a city's arterials as local streets."""
+        mapped = int(self.network.classes[self.segments.line[segment]])
+        return max(HALF_WIDTH_M[mapped], HALF_WIDTH_M[self._counted(segment, spot).f_system or mapped])
 
     def _joined(self, segments: Ints, spots: Spots, inward: complex, urban: bool) -> Cut:
         """One cut from the crossings of one road: the larger figure of the best kind."""
@@ -113,6 +128,10 @@ class Streets:
         return self._matched[segment, step]
 
 
+def _filled(ground: Any) -> Any:
+    return shapely.multipolygons(shapely.polygons(shapely.get_exterior_ring(shapely.get_parts(ground))))
+
+
 def _crossings(roads: Segments, ground: Any) -> _Crossings:
     """In order along each road. A corner exactly on a line counts as right of it, so no crossing comes twice."""
     rings = [corners_of(part.exterior) for part in shapely.get_parts(shapely.orient_polygons(ground))]
@@ -135,7 +154,7 @@ def _without_weaving(roads: Segments, crossed: _Crossings, ground: Any) -> _Cros
     for out in np.flatnonzero((roads.line[segment[1:]] == roads.line[segment[:-1]]) & entering[1:] & ~entering[:-1]):
         path = np.concatenate([spot[[out]], roads.end[segment[out] : segment[out + 1]], spot[[out + 1]]])
         path = np.append(path, (path[1:] + path[:-1]) / 2)
-        kept[out : out + 2] = not shapely.dwithin(ground, shapely.points(path.real, path.imag), BESIDE_M).all()
+        kept[out : out + 2] = not shapely.dwithin(ground, shapely.points(path.real, path.imag), _WEAVING_M).all()
     return _Crossings(segment[kept], spot[kept], entering[kept])
 
 

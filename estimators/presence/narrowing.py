@@ -2,6 +2,9 @@
 
 The estimate jumps when a road enters a fence, and can fall as the fence grows. So sizes are scanned from the
 smallest, and the first that holds too many ends the search: nothing is offered beyond a size that fails.
+
+A road is counted only once its center line is inside. A fence that stops just short of that line would take in the
+near lanes for nothing, so every offer either counts a road or keeps clear of its whole width.
 """
 
 import cmath
@@ -9,14 +12,14 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from functools import cache
+from functools import cache, partial
 from operator import attrgetter
 from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
 from estimators.fences import Fence, Position, measure_fence
-from estimators.nesting import FULLY_COVERED, NestedFences, Room
+from estimators.nesting import FULLY_COVERED, NestedFences, Room, largest_passing
 from estimators.presence.hours import Rates, Window, instant, rates_during
 from estimators.presence.off_roads import off_the_roads
 from estimators.presence.survey import Estimate, Survey
@@ -27,17 +30,23 @@ SMALLEST_M = 5.0
 """No offer is smaller: a phone's position is seldom known better."""
 
 _SCAN_RATIO = 1.07
+_COARSE_RATIO = 1.5
+"""Moved and reshaped fences do not grow from the scene in every direction, so their scan can be coarse."""
 _BEARINGS = range(0, 360, 45)
 _WORTH_TRYING = 1.1
 """A moved or reshaped fence is sized only if it meets the limit with this much more ground than the best so far."""
+_SLACK_M = 0.01
+"""An offer is measured again on its own plane, where a road may lie a hair nearer."""
 _MINUTE = timedelta(minutes=1)
 
 Option = TypeVar("Option")
+Family = Callable[[int], Fence | None]
+"""Fences by their size in steps. None stands for a size that cannot be offered."""
 
 
 @dataclass(frozen=True)
 class Jump:
-    """The next size up from a shrunk fence, where that reaches a road."""
+    """The size past a shrunk fence at which a road's center line comes inside, and too many people with it."""
 
     fence: Fence
     people: float
@@ -75,13 +84,14 @@ class Narrower:
         self._least = math.ceil(SMALLEST_M / step_m - 1e-9)
         layer = survey.known.residents or survey.known.jobs
         self._patchy = layer if layer and 0 < measure_fence(layer, fence)[1] < FULLY_COVERED else None
-        self._shrunk = self._shrink(self._nested)
 
     def shrink(self) -> tuple[Fence | None, Jump | None]:
         """The proposal drawn in round the scene, and the jump that stops it from being larger."""
-        if self._shrunk is None:
-            return None, None
-        fence, _, larger = self._shrunk
+        family = self._shrinking(self._nested)
+        sized = self._largest(*family)
+        if sized is None:
+            return self._smallest(*family), None
+        fence, _, larger = sized
         if larger is None:
             return fence, None
         had = {cut.key for cut in self._survey.cuts(fence)}
@@ -105,10 +115,11 @@ class Narrower:
         fence = off_the_roads(self._room, streets) if streets and cut else None
         if fence is None or len(self._survey.cuts(fence)) >= len(cut):
             return None
-        if self._if_covered(fence) and self._passes(fence):
+        is_sound = self._if_covered(fence) is not None and self._is_clear(fence)
+        if is_sound and self._passes(fence):
             return fence
-        shrunk = self._shrink(NestedFences(fence, self._room.scene, self._room.step_m))
-        return shrunk.best if shrunk and shrunk.meets else self._if_covered(fence)
+        shrunk = self._largest(*self._shrinking(NestedFences(fence, self._room.scene, self._room.step_m)))
+        return shrunk.best if shrunk else fence if is_sound else None
 
     def shorten(self, windows: Sequence[Window], moments: Sequence[datetime]) -> list[Window] | None:
         """Each window cut to the same whole number of minutes round its own moment. One shorter than that stays."""
@@ -120,8 +131,30 @@ class Narrower:
         sized = scan(range(1, longest), lasting, lambda cut: self._passes(self._room.proposal, rates_during(cut)))
         return sized and sized.best
 
-    def _shrink(self, nested: NestedFences) -> Sized[Fence] | None:
-        return scan(range(self._least, nested.steps.stop), lambda step: self._if_covered(nested.at(step)), self._passes)
+    def _shrinking(self, nested: NestedFences) -> tuple[range, Family]:
+        return range(self._least, nested.steps.stop), cache(lambda step: self._if_covered(nested.at(step)))
+
+    def _largest(self, steps: range, at: Family, ratio: float = _SCAN_RATIO) -> Sized[Fence] | None:
+        """The largest that meets the limit, drawn back from any road that it only grazes."""
+
+        def passes(step: int) -> bool:
+            return (fence := at(step)) is not None and self._passes(fence)
+
+        def is_sound(step: int) -> bool:
+            return (fence := at(step)) is not None and self._is_clear(fence) and self._passes(fence)
+
+        sized = scan(steps, lambda step: at(step) and step, passes, ratio)
+        step = largest_passing(range(steps.start, sized.best + 1), is_sound) if sized and sized.meets else None
+        best = None if step is None else at(step)
+        return sized and best and Sized(best, True, None if sized.next_up is None else at(sized.next_up))
+
+    def _smallest(self, steps: range, at: Family, ratio: float = _SCAN_RATIO) -> Fence | None:
+        """The smallest that grazes no road. Where the scene is on a sidewalk, that is one which counts the road."""
+        grazing = scan(steps, at, lambda fence: not self._is_clear(fence), ratio)
+        return grazing and (grazing.next_up if grazing.meets else grazing.best)
+
+    def _is_clear(self, fence: Fence) -> bool:
+        return not self._survey.beside([fence], _SLACK_M)
 
     def _if_covered(self, fence: Fence | None) -> Fence | None:
         """Ground with no data only seems empty, so no offer may gain by it."""
@@ -129,24 +162,22 @@ class Narrower:
 
     def _best_of(self, families: Iterable[tuple[Shape, complex]]) -> Fence | None:
         """Each family is a shape and its center's offset from the scene, in radii. The most ground wins."""
-        room, best, smallest = self._room, None, []
-        steps = room.steps_to(room.proposal.reach_m)
+        room, best, tried = self._room, None, []
+        stop = room.steps_to(room.proposal.reach_m).stop
         for shape, offset in families:
-
-            def at(step: int, shape: Shape = shape, offset: complex = offset) -> Fence | None:
-                shift = offset * step * room.step_m
-                fence = room.shaped(shape, room.scene_xy + np.array([shift.real, shift.imag]), step)
-                return self._if_covered(fence) if room.admits(fence) else None
-
+            at = cache(partial(self._offset, shape, offset))
             least_m2 = _WORTH_TRYING * best.area_m2 if best else CIRCLE.area(SMALLEST_M)
-            first = math.ceil(shape.radius_for(least_m2) / room.step_m - 1e-9)
-            # These do not grow from the scene in every direction, so their own scan can be coarse.
-            sized = scan(range(first, steps.stop), at, self._passes, ratio=1.5) if at(first) else None
-            if sized and sized.meets:
-                best = sized.best
-            elif sized:
-                smallest.append(sized.best)
-        return best or min(smallest, key=self._people, default=None)
+            steps = range(math.ceil(shape.radius_for(least_m2) / room.step_m - 1e-9), stop)
+            if steps and at(steps.start):
+                tried.append((steps, at))
+                best = sized.best if (sized := self._largest(steps, at, _COARSE_RATIO)) else best
+        smallest = (self._smallest(*family, _COARSE_RATIO) for family in tried)
+        return best or min(filter(None, smallest), key=self._people, default=None)
+
+    def _offset(self, shape: Shape, offset: complex, step: int) -> Fence | None:
+        room, shift = self._room, offset * step * self._room.step_m
+        fence = room.shaped(shape, room.scene_xy + np.array([shift.real, shift.imag]), step)
+        return self._if_covered(fence) if room.admits(fence) else None
 
     def _grain_deg(self) -> int:
         if streets := self._survey.streets:

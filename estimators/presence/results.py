@@ -101,7 +101,7 @@ class Presence:
     roads : tuple of Crossing
         Busiest first.
     beside : tuple of str
-        The keys of roads that run close by without being cut, and whose people are not counted.
+        The keys of roads whose people are not counted, though a lane or a sidewalk may be inside.
     windows : tuple of (datetime, datetime)
         In order, with those that overlap joined.
     by_hour : tuple of Parts

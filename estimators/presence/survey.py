@@ -181,13 +181,16 @@ class Survey:
             jobs=self.known.jobs and sum(held.jobs.people for held, _ in pieces),
             jobs_without_sector=float(sum(held.by_sector[-1] for held, _ in pieces)),
             roads=self._crossings([cut for flow, _ in flows for cut in flow.cuts], total.passing),
-            beside=tuple(self.streets.beside(self._outline(everywhere))) if self.streets else (),
+            beside=self.beside(everywhere),
             windows=tuple(merged(window for _, windows in groups for window in windows)),
             by_hour=tuple(hour.parts._replace(added=0.0) for hour in hours),
         )
 
     def cuts(self, fence: Fence) -> list[Cut]:
         return self._flow((fence,)).cuts
+
+    def beside(self, fences: Sequence[Fence], slack_m: float = 0.0) -> tuple[str, ...]:
+        return tuple(self.streets.beside(self._outline(fences), slack_m)) if self.streets else ()
 
     def _add_up(self, pieces: list[tuple[_Held, Rates]], flows: list[tuple[_Flow, Rates]], ranged: bool) -> Estimate:
         staying, ends, arriving = np.zeros(4), np.zeros(2), 0.0

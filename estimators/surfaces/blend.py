@@ -7,6 +7,7 @@ import numpy as np
 
 from estimators.arrays import Bounds, Floats
 from estimators.surfaces import Surface
+from estimators.surfaces.buckets import Buckets
 from estimators.surfaces.dots import DotSurface
 
 
@@ -43,7 +44,15 @@ class Blend:
     def value_at(self, x: Floats, y: Floats) -> Floats:
         return np.asarray(sum(term.weight * term.surface.value_at(x - term.x, y - term.y) for term in self.terms))
 
+    @property
+    def buckets(self) -> Buckets:
+        """For a blend of points, the first term's, whose size tells how close together they lie."""
+        return self._dotted[0][0].buckets
+
+    @property
+    def _dotted(self) -> list[tuple["DotSurface | Blend", float]]:
+        return [(one, weight) for one, weight, _, _ in self.terms if isinstance(one, DotSurface | Blend)]
+
     def dots_in(self, box: Bounds) -> Floats:
         """For a blend of points, those in and near a box."""
-        dotted = [(one, weight) for one, weight, _, _ in self.terms if isinstance(one, DotSurface | Blend)]
-        return np.vstack([one.dots_in(box) * [1, 1, weight] for one, weight in dotted])
+        return np.vstack([one.dots_in(box) * [1, 1, weight] for one, weight in self._dotted])

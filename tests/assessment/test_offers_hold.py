@@ -18,7 +18,7 @@ from dashboard.warrants.model import Area, TimeWindow
 from dashboard.warrants.reading import read_text
 from estimators import HoledFence, InputError, PrivacyLimit, RegularPolygon, Sector, ShapedFence, narrower_fence
 from estimators.presence.hours import rates_during
-from tests.assessment.present import COUNTY, PARTS, area, layer
+from tests.assessment.present import COUNTY, PARTS, area, layer, place
 from tests.estimators.presence.streets import FRAME, SITE, across, at, box, circle, drawn, polygon, up
 from tests.estimators.test_offers import PATCHY_LAYERS, REMEDIES, random_case
 from tests.synthetic import patchy
@@ -98,6 +98,12 @@ def random_question(seed):
     return TOWNS[seed // 6 % 3], proposal, limit, given, scene, moment, random.choice([0.1, 0.3048])
 
 
+def check_clear_of_uncounted_roads(offer, roads=_ROADS):
+    flat, counted = ground(offer.area.fence), {road.name for road in offer.present.roads}
+    for line, name, mtfcc in zip(roads.shapes, roads.columns["name"], roads.columns["mtfcc"], strict=True):
+        assert name in counted or flat.distance(FRAME.project(line)) > {"S1100": 20, "S1400": 8}[mtfcc] - 0.06
+
+
 def check_offers(seed):
     sources, proposal, limit, given, scene, moment, step = random_question(seed)
     whole, before = ground(proposal.fence), present(sources, [proposal], given)
@@ -117,6 +123,7 @@ def check_offers(seed):
             assert start <= at_site(pinned, SITE)[0].astimezone(UTC) <= end
         else:
             assert offer.area.windows == proposal.windows
+            check_clear_of_uncounted_roads(offer)
             assert offer.kept_share == approx(flat.area / whole.area, rel=1e-3) and offer.kept_share < 0.991
         if offer.remedy == "off_roads":
             assert len(found.roads) < len(before.roads)
@@ -137,15 +144,32 @@ def offered(proposal, k=50, sources=TOWN, **options):
 
 def test_shrinking_stops_short_of_a_road_and_shows_the_jump():
     shrunk = offered(area(circle(150)), k=100)["shrink"]
-    # K St is 40 m to the north, and a center line within 0.15 m counts as inside.
-    assert shrunk.meets_limit and shrunk.area.fence.radius_m == approx(39.8, abs=0.11)
+    # K St is an arterial 40 m to the north, 12 m wide on each side. A center line within 0.15 m counts as inside.
+    assert shrunk.meets_limit and shrunk.area.fence.radius_m == approx(28, abs=0.11)
+    assert shrunk.jump.fence.radius_m == approx(39.9, abs=0.11)
     assert shrunk.jump.road == "K St" and shrunk.jump.people > 1000
 
 
-def test_keeping_off_the_roads_stays_8_m_from_each_center_line():
+def test_shrinking_goes_on_past_a_road_that_the_limit_allows():
+    quiet = Sources(layer(), place("blocks", "roads"))
+    shrunk = offered(area(circle(150)), k=200, sources=quiet)["shrink"]
+    assert shrunk.meets_limit and [road.name for road in shrunk.present.roads] == ["K St"] * 2
+
+
+def test_keeping_off_the_roads_leaves_each_its_own_width():
     kept = offered(area(box(-100, -100, 100, 100)), k=500)["off_roads"]
-    assert ground(kept.area.fence).bounds == approx((-62, -100, 100, 32), abs=0.3)
+    assert ground(kept.area.fence).bounds == approx((-62, -100, 100, 28), abs=0.3)
     assert kept.meets_limit and not kept.present.roads
+
+
+@pytest.mark.parametrize("from_center_line", [3, 10, 15])
+def test_a_scene_near_a_road_gets_no_offer_that_takes_its_lanes_uncounted(from_center_line):
+    offers = offered(area(circle(150)), k=100, scene=at(0, 40 - from_center_line))
+    del offers["shorten"]
+    for offer in offers.values():
+        check_clear_of_uncounted_roads(offer, PARTS["roads"])
+        assert offer.meets_limit == (ground(offer.area.fence).bounds[3] < 28)
+    assert "shrink" in offers and any(offer.meets_limit for offer in offers.values()) == (from_center_line > 12)
 
 
 def test_a_window_is_shortened_to_the_minutes_that_its_traffic_allows():

@@ -9,6 +9,8 @@ from pytest import approx
 
 from dashboard.assessment.presence import Given, Sources, jobs_inside, present
 from dashboard.assessment.presence_layer import staying, staying_key
+from dashboard.figures.basemap.features import features
+from dashboard.figures.basemap.viewport import Viewport
 from dashboard.places.place import Part, Place
 from dashboard.population.bundled import EXAMPLE_SITE, new_york
 from dashboard.warrants.model import Area
@@ -190,6 +192,22 @@ class TestThoseWhoStay:
         assert at_noon < 0.7 * at_night
         assert staying_key(TOWN, noon) == staying_key(TOWN, replace(noon, fence=circle(9, 500)))
         assert staying_key(TOWN, noon) != staying_key(TOWN, night)
+
+    def test_a_change_of_hour_smooths_only_the_jobs(self, monkeypatch):
+        sources, smoothed = Sources(layer("points"), place("blocks")), []
+        sources.dataset.layer()
+        monkeypatch.setattr("estimators.layers.smooth_points", lambda x, *_: smoothed.append(len(x)))
+        staying(sources, area(FENCE)).layer()
+        assert not smoothed
+        with_jobs = staying(replace(sources, place=COUNTY), area(FENCE))
+        with_jobs.layer()
+        assert smoothed == [with_jobs.geometry.units - sources.dataset.geometry.units]
+
+    @pytest.mark.parametrize("smooth_m", [0, 30])
+    def test_its_points_can_be_drawn(self, smooth_m):
+        sources, view = Sources(layer("points"), COUNTY), Viewport.around(circle(100).ring(), 256, 256)
+        own, stay = sources.dataset.layer(None, smooth_m), staying(sources, area(FENCE)).layer(None, smooth_m)
+        assert len(features(COUNTY, stay, view).dots) > len(features(COUNTY, own, view).dots) > 0
 
     def test_unknown_ground_stays_unknown(self):
         dataset = layer(pop=("residents", np.where(JOBS > 0, np.nan, RESIDENTS)))

@@ -105,6 +105,13 @@ def test_a_road_just_outside_is_named():
     assert found.beside == ("Main St",)
 
 
+@pytest.mark.parametrize(("mtfcc", "half_width"), [("S1400", 8), ("S1200", 12), ("S1100", 20)])
+def test_within_its_own_width_a_road_is_either_counted_or_named(mtfcc, half_width):
+    for gap in (0.1, 0.2, 0.35, half_width - 0.2, half_width + 0.2):
+        found = town([across(100 + gap, "Main St", mtfcc)]).present(box(-100, -100, 100, 100), WINDOW)
+        assert (bool(found.roads), bool(found.beside)) == (gap < 0.15, 0.15 < gap < half_width)
+
+
 def test_nobody_walks_on_a_freeway():
     parts = town([across(0, "I- 95", "S1100")], residents=10).present(circle(20), WINDOW).parts
     assert parts.road > 5000 and parts.foot == 0

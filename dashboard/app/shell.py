@@ -19,7 +19,7 @@ _PAGES = {
     "Return": "return_page",
     "Exhibit": "exhibit_page",
     "Data": "data_page",
-    "Classroom": "classroom",
+    "Classroom": "classroom_page",
     "Method": "method_page",
 }
 _STATIC = Path(__file__).parent / "static"

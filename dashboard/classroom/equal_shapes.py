@@ -1,10 +1,10 @@
-"""Lesson 3: a circle, a sector and a regular polygon that all hold k."""
+"""A circle, a sector and a regular polygon that all hold k."""
 
 import numpy as np
 import shapely
 
 from dashboard import wording
-from dashboard.classroom.view import Trace, View, closed, dots, label, layout, line, map_axes
+from dashboard.classroom.lesson import Lesson, Panel, closed, cross, dots, line, map_layout
 from dashboard.figures import style
 from dashboard.units import format_length
 from estimators import Circle, RegularPolygon, Sector, Shape, focal_radius
@@ -13,54 +13,27 @@ from estimators.arrays import Floats
 K = 50
 DENSITY_PER_M2 = 0.0025
 NARROWEST_DEG = 30
-_SLOT_M = 250.0
-_HALF_HEIGHT_M = 145.0
+_HALF_WIDTH_M = 143.0
 # Steps of 1/ρ and 1/ρ², with ρ the plastic number, fill a square evenly without lining up in rows.
 _EVEN_STEPS = np.array([[0.7548776662], [0.5698402910]])
 
 
-def view(angle_deg: int, sides: int) -> View:
+def lesson(angle_deg: int, sides: int) -> Lesson:
     polygon = RegularPolygon(sides, bearing_deg=180 / sides + 180)
     shapes: tuple[Shape, ...] = Circle(), Sector(angle_deg), polygon
     radii = [float(focal_radius(K, DENSITY_PER_M2, shape)[0]) for shape in shapes]
     names = [wording.shape_name(shape) for shape in shapes]
     apothem, side = format_length(polygon.apothem(radii[2])), format_length(polygon.side(radii[2]))
 
-    data: list[Trace] = []
-    figure = layout(margin={"l": 8, "r": 8, "t": 8, "b": 90})
-    figure |= map_axes((-_SLOT_M / 2, 2.5 * _SLOT_M), (-_HALF_HEIGHT_M, _HALF_HEIGHT_M + 25))
-    for slot, (shape, radius, name) in enumerate(zip(shapes, radii, names, strict=True)):
-        ring = shape.ring(180) * radius
-        site = np.array([slot * _SLOT_M, 0]) - (ring.min(axis=0) + ring.max(axis=0)) / 2
-        ring += site
-        data += [
-            line(*closed(ring), {"color": style.ADAPTIVE}, fill="toself", fillcolor="#eaf1f9"),
-            dots(*_residents_inside(ring), {"size": 7, "color": "#8792a3"}),
-        ]
-        tip = ring[0] if shape is polygon else ring[1] if shape.kind == "sector" else site + np.array([radius, 0])
-        measures = [("radius", radius, site, tip, style.PROPOSAL, "solid")]
-        if shape is polygon:
-            foot = (ring[0] + ring[1]) / 2
-            measures += [
-                ("apothem", polygon.apothem(radius), site, foot, "#00795a", "dot"),
-                ("side", polygon.side(radius), ring[1], ring[2], style.CHATRIE, "solid"),
-            ]
-        figure["annotations"].append(label(f"<b>{name.capitalize()}</b>", slot * _SLOT_M, _HALF_HEIGHT_M + 12))
-        for row, (measure, length, start, end, colour, dash) in enumerate(measures):
-            data.append(line([start[0], end[0]], [start[1], end[1]], {"color": colour, "dash": dash, "width": 5}))
-            text, font = f"<b>{measure} {format_length(length)}</b>", {"color": colour, "size": 23}
-            figure["annotations"].append(label(text, slot * _SLOT_M, -_HALF_HEIGHT_M, yshift=-18 - 28 * row, font=font))
-        data.append(dots(site[:1], site[1:], {"symbol": "x", "size": 13, "color": style.INK}))
-
+    panels = [_panel(*each) for each in zip(shapes, radii, names, strict=True)]
     area = f"{K / DENSITY_PER_M2:,.0f} m²"
-    return View(
+    return Lesson(
         answer=(
             f"Only its area counts on even ground: here any shape of {area} holds {K}. The circle needs a radius "
             f"of {format_length(radii[0])}, the {names[1]} needs {format_length(radii[1])}, and the {names[2]} "
             f"needs {format_length(radii[2])}, with an apothem of {apothem} and sides of {side}."
         ),
-        figure={"data": data, "layout": figure},
-        description=f"A circle, a {names[1]} and a regular polygon on one scale, each holding {K} dots.",
+        panels=panels,
         rows=[
             ["Shape", "Area ÷ radius²", "Radius", "Area", "Apothem", "Side"],
             *(
@@ -79,6 +52,29 @@ def view(angle_deg: int, sides: int) -> View:
             "cross is the site. A polygon's radius reaches a corner, and its apothem reaches the middle of a side."
         ),
     )
+
+
+def _panel(shape: Shape, radius: float, name: str) -> Panel:
+    ring = shape.ring(180) * radius
+    site = -(ring.min(axis=0) + ring.max(axis=0)) / 2
+    ring += site
+    tip = {"circle": site + np.array([radius, 0]), "sector": ring[1], "polygon": ring[0]}[shape.kind]
+    measures = [("Radius", radius, site, tip, style.PROPOSAL, "solid")]
+    if isinstance(shape, RegularPolygon):
+        measures += [
+            ("Apothem", shape.apothem(radius), site, (ring[0] + ring[1]) / 2, "#00795a", "dot"),
+            ("Side", shape.side(radius), ring[1], ring[2], style.CHATRIE, "solid"),
+        ]
+    data = [
+        line(*closed(ring), {"color": style.ADAPTIVE}, fill="toself", fillcolor="#eaf1f9"),
+        dots(*_residents_inside(ring), {"size": 7, "color": "#8792a3"}),
+    ]
+    captions = []
+    for measure, length, start, end, color, dash in measures:
+        data.append(line([start[0], end[0]], [start[1], end[1]], {"color": color, "dash": dash, "width": 5}))
+        captions.append((f"{measure} {format_length(length)}", color))
+    figure = map_layout(-_HALF_WIDTH_M, _HALF_WIDTH_M, height=290)
+    return Panel(name.capitalize(), [*data, cross(*site)], figure, f"The {name}, holding {K} dots.", captions)
 
 
 def _residents_inside(ring: Floats) -> tuple[Floats, Floats]:

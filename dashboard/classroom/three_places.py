@@ -1,4 +1,4 @@
-"""Lesson 1: the same circle in a park, a suburb and Manhattan."""
+"""The same circle in a park, a suburb and Manhattan."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -6,7 +6,8 @@ from functools import lru_cache
 import numpy as np
 
 from dashboard import wording
-from dashboard.classroom.view import ESTIMATOR_LINES, View, circle, dots, label, layout, line, map_axes, on_axes
+from dashboard.classroom.lesson import ESTIMATOR_LINES, Lesson, Panel, circle, dots, line, map_layout
+from dashboard.figures import style
 from dashboard.population.bundled import new_york
 from dashboard.population.geometry import Points
 from dashboard.units import format_length
@@ -14,9 +15,15 @@ from estimators import PrivacyLimit, lambda_radius
 from estimators.arrays import Floats
 from estimators.frames import Frame
 
+INTRODUCTION = (
+    "A geofence warrant draws a fence on a map, and makes a company search its location records for every device "
+    "that was inside during set hours, whether or not its owner is a suspect. In Chatrie v. United States (2026), the "
+    "fence had a 150 m radius around a Virginia credit union, for one hour, and took in 19 accounts. The Supreme Court "
+    "held that obtaining the location history was a Fourth Amendment search. It did not decide whether the warrant "
+    "was valid."
+)
 HALF_WIDTH_M = 650.0
 _DOT_PIXELS_PER_ROOT_RESIDENT = 0.55
-_LOT_COLOUR = "#566070"
 
 
 @dataclass(frozen=True)
@@ -34,40 +41,36 @@ SPOTS = (
 )
 
 
-def view(radius_m: float, k: int) -> View:
+def lesson(radius_m: float, k: int) -> Lesson:
     layer = new_york().layer()
     lat, lon = np.array([(spot.lat, spot.lon) for spot in SPOTS]).T
     counts, radii = layer.count(lat, lon, radius_m), lambda_radius(layer, lat, lon, PrivacyLimit(k).people_allowed)
     radius = format_length(radius_m)
-    park, suburb, city = (_about(count) for count in counts)
+    park, suburb, city = (wording.counted(count, "residents") for count in counts)
     widest, narrowest = (format_length(length, down=True) for length in (radii[0], radii[2]))
 
-    data, figure = [], layout(height=480, margin={"l": 2, "r": 2, "t": 62, "b": 114}, plot_bgcolor="#f1f4f8")
-    figure["legend"] |= {"y": -0.25, "yanchor": "top", "itemwidth": 46}
-    span = -HALF_WIDTH_M, HALF_WIDTH_M
-    for i, (spot, number) in enumerate(zip(SPOTS, ("", "2", "3"), strict=True)):
-        x, y, residents = _lots_round(spot)
+    fixed, adaptive = ESTIMATOR_LINES["fixed"], ESTIMATOR_LINES["lambda"]
+    panels = []
+    for spot, count, holding_m in zip(SPOTS, counts, radii, strict=True):
+        x, y, residents = _lots_around(spot)
         sizes = np.maximum(_DOT_PIXELS_PER_ROOT_RESIDENT * np.sqrt(residents), 2.0).round(1)
-        shown = on_axes(number) | {"showlegend": i == 0}
-        data += [
-            dots(x, y, {"size": sizes, "color": _LOT_COLOUR, "opacity": 0.6, "line": {"width": 0}}, **on_axes(number)),
-            line(*circle(0, 0, radius_m), ESTIMATOR_LINES["fixed"], f"The {radius} circle", **shown),
-            line(*circle(0, 0, radii[i]), ESTIMATOR_LINES["lambda"], f"The circle that holds {k:,}", **shown),
+        data = [
+            dots(x, y, {"size": sizes, "color": style.MUTED, "opacity": 0.6, "line": {"width": 0}}),
+            line(*circle(0, 0, radius_m), fixed),
         ]
-        figure |= map_axes(span, span, (i * 0.34, i * 0.34 + 0.32), number)
-        panel = f"x{number} domain", f"y{number} domain"
-        held = "<b>" + _about(counts[i]).capitalize().replace(" residents", "</b><br>residents")
-        figure["annotations"] += [
-            label(f"<b>{spot.kind}</b><br>{spot.name}", 0.5, 1, *panel, yanchor="bottom"),
-            label(held, 0.5, 0, *panel, yanchor="top", font={"size": 26, "color": ESTIMATOR_LINES["fixed"]["color"]}),
-        ]
-    return View(
+        holding = line(*circle(0, 0, holding_m), adaptive)
+        figure = map_layout(-HALF_WIDTH_M, HALF_WIDTH_M, height=280) | {"plot_bgcolor": "#f1f4f8"}
+        description = f"A map of the homes in {spot.name}, with the circle."
+        caption = wording.counted(count, "residents").capitalize(), fixed["color"]
+        title = f"{spot.kind}: {spot.name.partition(',')[0]}"
+        panels.append(Panel(title, data, figure, description, [caption], revealed=[holding]))
+    return Lesson(
         answer=(
-            f"No. The same {radius} circle takes in {park} in the park, {suburb} in the suburb and {city} in "
-            f"Manhattan. To hold {k:,}, its radius would be {widest} in the park and {narrowest} in Manhattan."
+            f"No. The same {radius} radius takes in {park} in the park, {suburb} in the suburb and {city} in "
+            f"Manhattan. To hold {k:,} residents, it would be {widest} in the park and {narrowest} in Manhattan."
         ),
-        figure={"data": data, "layout": figure},
-        description=f"Three maps on one scale, each with the {radius} circle and the circle that holds {k:,}.",
+        panels=panels,
+        key={f"{radius} radius": fixed, f"With the answer: the radius that holds {k:,} residents": adaptive},
         rows=[
             ["Place", f"Residents within {radius}", f"Radius that holds {k:,}"],
             *(
@@ -77,22 +80,16 @@ def view(radius_m: float, k: int) -> View:
         ],
         note=(
             f"Each map is {format_length(2 * HALF_WIDTH_M)} across. A dot is an inhabited lot, larger where more "
-            "people live; counts are smoothed, so the smallest radii are rough. These are residents: a park has "
-            "almost none, however many people walk through it. "
+            "people live; counts are smoothed, so the smallest radii are rough. Only residents are counted, not "
+            "those who work there or walk through. "
             f"Source: {new_york().source}"
         ),
     )
 
 
-def _about(count: float) -> str:
-    if count < 1:
-        return "almost no residents" if count else "no residents"
-    return f"about {wording.people(count)} residents"
-
-
 @lru_cache(maxsize=len(SPOTS))
-def _lots_round(spot: Spot) -> tuple[Floats, Floats, Floats]:
-    """Metres east and north of the spot, and residents, for the lots on its map."""
+def _lots_around(spot: Spot) -> tuple[Floats, Floats, Floats]:
+    """Meters east and north of the spot, and residents, for the lots on its map."""
     lots = new_york().geometry
     assert isinstance(lots, Points)
     near = (np.abs(lots.lat - spot.lat) < 0.01) & (np.abs(lots.lon - spot.lon) < 0.01)

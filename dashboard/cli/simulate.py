@@ -7,19 +7,16 @@ from dataclasses import asdict
 from typing import Any
 
 from dashboard import __version__
-from dashboard.classroom.simulation_tables import Results, measure_table, sensitivity_table, surface_table
-from dashboard.classroom.view import Rows
+from dashboard.classroom.full_results import Results, measure_table, sensitivity_table, surface_table
+from dashboard.classroom.lesson import TextRows
 from dashboard.cli.output import add_json_flag, report, show_progress
 from dashboard.notices import Notice
 from dashboard.progress import Progress
 from estimators.errors import InputError, require_whole
 from estimators.simulation import Choices, simulate, summarise
-from estimators.simulation.choices import DEFAULT_CHOICES
-from estimators.simulation.perimeters import PERIMETERS
-from estimators.simulation.runner import MAX_ROUNDS, PAPER_ROUNDS, Outcome
-from estimators.simulation.scoring import MEASURES
-from estimators.simulation.sensitivity import variations
-from estimators.simulation.summary import tabulate
+from estimators.simulation.experiment import MAX_ROUNDS, PAPER_ROUNDS, RoundScores, tabulate, variations
+from estimators.simulation.rounds import DEFAULT_CHOICES
+from estimators.simulation.scoring import MEASURES, PERIMETERS
 
 FORMAT_VERSION = 1
 FEW_ROUNDS = 30
@@ -54,7 +51,7 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.each_round and not arguments.json:
         raise InputError("--each-round lists the rounds in the JSON. Add --json.")
 
-    runs: dict[Choices, list[Outcome]] = {}
+    runs: dict[Choices, list[RoundScores]] = {}
     for chosen, size in plan:
         progress = _progress_within(sum(map(len, runs.values())), size, planned)
         runs[chosen] = simulate(
@@ -100,7 +97,7 @@ def _command(arguments: argparse.Namespace) -> str:
     return " ".join(words)
 
 
-def _round_figures(outcome: Outcome) -> dict[str, Any]:
+def _round_figures(outcome: RoundScores) -> dict[str, Any]:
     drawn = {"start": outcome.start, "n": outcome.n, "k": outcome.k, "steps": outcome.steps}
     return drawn | dict(zip(MEASURES, outcome.scores.tolist(), strict=True))
 
@@ -124,7 +121,7 @@ def _lines(results: Results) -> Iterator[str]:
         yield from _aligned(sensitivity_table(results, measure))
 
 
-def _aligned(rows: Rows) -> Iterator[str]:
+def _aligned(rows: TextRows) -> Iterator[str]:
     widths = [max(map(len, column)) for column in zip(*filter(None, rows), strict=True)]
     for row in rows:
         yield "  ".join(cell.rjust(widths[i]) if i else cell.ljust(widths[i]) for i, cell in enumerate(row))

@@ -3,8 +3,7 @@
 Lengths are in the paper's own unit, in which a window's side is from 10 to 35.
 """
 
-from estimators.simulation.choices import Choices
-from estimators.simulation.runner import simulate
-from estimators.simulation.summary import summarise
+from estimators.simulation.experiment import simulate, summarise
+from estimators.simulation.rounds import Choices
 
 __all__ = ["Choices", "simulate", "summarise"]

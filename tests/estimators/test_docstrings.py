@@ -7,8 +7,10 @@ import pytest
 
 import estimators
 import estimators.presence
+import estimators.simulation
 
-EXPORTED = {name: getattr(module, name) for module in (estimators, estimators.presence) for name in module.__all__}
+MODULES = estimators, estimators.presence, estimators.simulation
+EXPORTED = {name: getattr(module, name) for module in MODULES for name in module.__all__}
 METHODS = {
     f"{name}.{member}": method
     for name, value in EXPORTED.items()

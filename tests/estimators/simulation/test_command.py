@@ -5,12 +5,12 @@ import numpy as np
 import pytest
 
 from dashboard.classroom import full_results
-from dashboard.classroom.simulation_tables import measure_table, sensitivity_table
+from dashboard.classroom.full_results import measure_table
 from dashboard.cli import main
 from dashboard.resources import DATA
 from estimators import InputError
 from estimators.simulation import Choices, simulate, summarise
-from estimators.simulation.runner import Outcome, play_numbered
+from estimators.simulation.experiment import RoundScores, play_numbered
 from estimators.simulation.scoring import MEASURES
 
 PERIMETERS = ["fixed", "window", "focal", "focal_frozen", "lambda", "lambda_frozen"]
@@ -22,7 +22,7 @@ def printed(capsys, *words):
 
 
 def outcome(score, start="field", n=50, k=5):
-    return Outcome(start, n, k, 10, np.full((3, 6), float(score)))
+    return RoundScores(start, n, k, 10, np.full((3, 6), float(score)))
 
 
 def test_any_number_of_processes_gives_the_same_result_and_reports_progress():
@@ -67,7 +67,7 @@ def test_people_get_the_tables_the_surfaces_and_the_sensitivity(capsys):
     text = printed(capsys, "--rounds", "1", "--sensitivity", "1")
     (only,) = simulate(1)
     assert f"{only.scores[0, 0]:.1f}" in next(line for line in text.splitlines() if line.startswith("Fixed"))
-    assert all(part in text for part in ("303.6 / 294.3", "0.019 / 0.020", "n 1,000–2,999", "Step length  Bandwidth"))
+    assert all(part in text for part in ("303.6 / 294.3", "0.019 / 0.020", "n 1,000–2,999", "\nBandwidth  "))
     assert not any(word in text.split() for word in ("nan", "None", "inf"))
 
 
@@ -105,5 +105,7 @@ def test_the_published_run_is_what_this_code_gives():
 
 def test_the_manual_prints_the_published_tables():
     manual, published = (DATA.parent / "docs" / "simulation.md").read_text(encoding="utf-8"), full_results.published()
-    tables = [sensitivity_table(published, "mad"), *(measure_table(published, measure) for measure in MEASURES)]
-    assert [row for table in tables for row in table if " | ".join(row) not in manual] == []
+    tables = [measure_table(published, measure)[1:] for measure in MEASURES]
+    for rows in zip(*tables, strict=True):
+        cells = [row[1].split()[0] + "".join(f" ({paper})" for paper in row[4:]) for row in rows]
+        assert f"| {rows[0][0]} | {' | '.join(cells)} |" in manual

@@ -5,9 +5,8 @@ import pytest
 from scipy.stats import binom
 
 from estimators.simulation import Choices
-from estimators.simulation.perimeters import PERIMETERS, Perimeters
 from estimators.simulation.rounds import Behaviour
-from estimators.simulation.scoring import play
+from estimators.simulation.scoring import PERIMETERS, Sizer, play
 from tests.estimators.simulation.worlds import even_round
 
 FIXED, WINDOW, FOCAL, FOCAL_FROZEN, LAMBDA, LAMBDA_FROZEN = range(len(PERIMETERS))
@@ -22,7 +21,7 @@ def test_on_even_ground_the_estimators_agree_but_only_lambda_allows_for_a_corner
     agents, sites = np.stack([across.ravel(), up.ravel()]), np.array([[10.0, 0.0], [7.0, 0.0]])
     round_ = even_round(width=20.2, height=14.9, agents=agents, sites=sites, fixed_radii=np.ones(2), k=3000)
     radius = math.sqrt(3000 / (30_000 / (20.2 * 14.9)) / math.pi)
-    radii = Perimeters(round_, 1.0).radii(agents)
+    radii = Sizer(round_, 1.0).radii(agents)
     assert radii[WINDOW:, 0] == pytest.approx(radius, rel=2e-3)
     assert radii[WINDOW:, 1] == pytest.approx(np.array([1, 1, 1, 2, 2]) * radius, rel=5e-3)
 
@@ -30,7 +29,7 @@ def test_on_even_ground_the_estimators_agree_but_only_lambda_allows_for_a_corner
 @pytest.mark.parametrize("bandwidth", [0.5, 1.0, 2.0])
 def test_a_crowd_on_the_site_is_sized_from_the_kernel_and_not_from_the_agents(bandwidth):
     crowd = np.full((2, 1000), 10.0)
-    radii = Perimeters(even_round(agents=crowd, k=500), bandwidth).radii(crowd)[:, 0]
+    radii = Sizer(even_round(agents=crowd, k=500), bandwidth).radii(crowd)[:, 0]
     # A Gaussian holds half within √(2 ln 2) bandwidths, and its peak is n / (2π·bandwidth²).
     assert radii[LAMBDA] == pytest.approx(math.sqrt(2 * math.log(2)) * bandwidth, rel=0.02)
     assert radii[FOCAL] == pytest.approx(bandwidth, rel=0.04)
@@ -40,7 +39,7 @@ def test_perimeters_are_sized_before_the_step_that_they_are_scored_on():
     round_ = even_round(steps=5)
     result = played(round_, step_length=2)
     for step, before in enumerate([round_.agents, *result.trail[:-1]]):
-        assert result.radii[step] == pytest.approx(Perimeters(round_, 1.0).radii(before), rel=1e-6)
+        assert result.radii[step] == pytest.approx(Sizer(round_, 1.0).radii(before), rel=1e-6)
 
 
 def test_adaptive_perimeters_follow_a_gathering_crowd_and_frozen_ones_do_not():

@@ -5,8 +5,7 @@ import pytest
 
 from estimators import InputError
 from estimators.simulation import Choices
-from estimators.simulation.field import MAX_AGENTS, Matern, scatter_in_cells
-from estimators.simulation.rounds import draw_round
+from estimators.simulation.rounds import MAX_AGENTS, Matern, draw_round, scatter_in_cells
 
 CLOSED_FORMS = {
     0.5: lambda d: np.exp(-d),

@@ -4,9 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.spatial import KDTree
 
-from estimators.simulation.neighbours import offsets_to_neighbours
 from estimators.simulation.rounds import Behaviour
-from estimators.simulation.walking import walk
+from estimators.simulation.walking import offsets_to_neighbours, walk
 from tests.estimators.simulation.worlds import even_round
 
 

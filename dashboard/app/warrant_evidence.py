@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import streamlit as st
 
 from dashboard.app import fields, session, widgets
+from dashboard.warrants.cleaning import unwrapped_lines
 from dashboard.warrants.model import Warrant
 
 if TYPE_CHECKING:
@@ -82,9 +83,9 @@ def _highlighted(warrant: Warrant) -> str:
     >>> _highlighted(Warrant((), passage="<b> 150 m of", used=((8, 9), (4, 9), (4, 7))))
     '&lt;b&gt; <mark>150 m</mark> of'
     """
-    pieces, done = [], 0
+    passage, pieces, done = unwrapped_lines(warrant.passage), [], 0
     for start, end in sorted(warrant.used, key=lambda span: (span[0], -span[1])):
         if end > (start := max(start, done)):
-            pieces += [escape(warrant.passage[done:start]), f"<mark>{escape(warrant.passage[start:end])}</mark>"]
+            pieces += [escape(passage[done:start]), f"<mark>{escape(passage[start:end])}</mark>"]
             done = end
-    return "".join([*pieces, escape(warrant.passage[done:])])
+    return "".join([*pieces, escape(passage[done:])])

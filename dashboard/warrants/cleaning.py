@@ -106,6 +106,15 @@ def quote(text: str, limit: int = 60) -> str:
     return f"“{words[:limit]}…”" if len(words) > limit else f"“{words}”"
 
 
+def unwrapped_lines(text: str) -> str:
+    """A sentence that the page broke into lines, on one line again. Offsets are kept.
+
+    >>> unwrapped_lines("within 50\\nmeters of\\n40.6, -74.1\\na. 5 p.m.")
+    'within 50 meters of 40.6, -74.1\\na. 5 p.m.'
+    """
+    return re.sub(r"(?<=\S)\n(?=[a-z]{2})|(?:(?<=\b(?:of|to|on|at))|(?<=\b(?:the|and)))\n(?=\w\w)", " ", text)
+
+
 def blank(text: str, spans: list[tuple[int, int]], mark: str = "~") -> str:
     """The text with these spans struck out, so that no later search reads them again. Offsets are kept."""
     pieces, done = [], 0

@@ -171,6 +171,9 @@ def _radii(fields: Mapping[str, str]) -> Iterator[tuple[float, float]]:
         if size in ("radius", "diameter"):
             unit = unit or fields.get("unit", "").lower().rstrip(".")
             metres, unit_m = parse_distance(text, unit if unit in METRES_PER_UNIT else "")
+            has_commas = re.fullmatch(r"-?\d+,\d+", fields.get("lat", ""))
+            if unit_m <= 1 and re.match(r"[1-9]\d?\.\d{3}(?![\d,])" if has_commas else r"[1-9]\.\d\d0(?![\d,])", text):
+                raise InputError(f"The point in {quote(text)} may mark thousands. Write 1500 or 1.5, not 1.500.")
             yield metres / 2 if size == "diameter" else metres, unit_m
 
 
@@ -234,7 +237,7 @@ def _whole_area(name: str, positions: Sequence[Position], fields: Mapping[str, s
 
 
 def _kind(fields: Mapping[str, str]) -> str:
-    kind = " ".join(fields.get("shape", "").lower().replace("_", " ").split())
+    kind = " ".join(plain_signs(fields.get("shape", "")[:100]).lower().replace("_", " ").rstrip(".").split())
     if kind and kind not in (*SHAPES, "rectangle"):
         raise InputError(f"The shape must be circle, sector, regular polygon or polygon, not {quote(kind)}.")
     return kind

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from functools import cache
 
 from dashboard.notices import Notice
-from dashboard.warrants.cleaning import EMPTY_BOX, quote
+from dashboard.warrants.cleaning import EMPTY_BOX, quote, unwrapped_lines
 from dashboard.warrants.windows import MONTHS, WEEKDAYS
 
 Span = tuple[int, int]
@@ -116,6 +116,7 @@ class Ledger:
     def __init__(self, text: str) -> None:
         self.text = text
         self.notices: list[Notice] = []
+        self._flowing = unwrapped_lines(text)
         self._marks = bytearray(len(text))
 
     def use(self, *spans: Span) -> None:
@@ -154,7 +155,7 @@ class Ledger:
     def quote(self, span: Span, around: int = 0) -> str:
         """The words in a span, with whole words from so many characters on either side."""
         start, end = span
-        before, after = self.text[max(0, start - around) : start], self.text[end : end + around]
+        before, after = self._flowing[max(0, start - around) : start], self._flowing[end : end + around]
         before = re.split(r"[.;]\s|\n", before if start <= around else before.partition(" ")[2])[-1]
         after = re.split(r"[.;]\s|\n", after if len(after) < around else after.rpartition(" ")[0])[0]
         return quote((before + self.text[start:end] + after).strip(" ,"), 70 + 2 * around)

@@ -75,3 +75,9 @@ def test_an_area_beside_an_unchecked_box_is_warned_of():
 )
 def test_a_column_that_may_hold_ground_or_time_is_warned_of(heading, cell, warnings):
     assert codes(read_text(f"latitude,longitude,radius_m,{heading}\n{SITE},50,{cell}")) == warnings
+
+
+@pytest.mark.parametrize("row", ["40,627;-74,108;1.525", "40.627;-74.108;1.500"])
+def test_a_point_that_may_mark_thousands_is_refused(row):
+    with pytest.raises(InputError, match="may mark thousands"):
+        read_text(f"latitude;longitude;radius_ft\n{row}")

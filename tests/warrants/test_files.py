@@ -165,7 +165,8 @@ def test_geojson_saved_again_by_gdal_keeps_its_shapes(tmp_path):
     pyogrio.write_dataframe(
         pyogrio.read_dataframe(as_geojson(AREAS).encode()), tmp_path / "again.geojson", COORDINATE_PRECISION=7
     )
-    assert read_file("again.geojson", (tmp_path / "again.geojson").read_bytes()) == Warrant(tuple(AREAS))
+    warrant = read_file("again.geojson", (tmp_path / "again.geojson").read_bytes())
+    assert (warrant.areas, warrant.notices) == (tuple(AREAS), ())
 
 
 def test_no_cell_is_a_formula():

@@ -13,13 +13,14 @@ CHATRIE_BAND = (
     "not a legal limit."
 )
 LIKELY_RANGE = (
-    "The likely range allows for chance, and for not knowing where in each of the layer's units people are. It was "
-    "tested against finer counts of the same people, and does not allow for errors in the layer itself. The hard "
-    "bounds count only the units wholly inside, and then every unit touched."
+    "The likely range allows for chance, and for not knowing where in each of the layer's units people are, but not "
+    "for errors in the layer itself. Against finer counts of the same people, at radii of 50 to 400 m, it held at 88% "
+    "of sites or more in New York, Milwaukee and Washington. On grids elsewhere it fell as low as 15%, as it can fail "
+    "on a spot where many are listed. The hard bounds count only the units wholly inside, and then every unit touched."
 )
 PLAUSIBLE_RANGE = (
-    "The plausible range has no set level. The parts for roads and sidewalks were tested against measured counts; the "
-    "others, and the total, were not."
+    "The plausible range has no set level. Its part for roads held 58% to 88% of measured counts, and its part for "
+    "sidewalks 20% to 83%. The other parts, and the total, were not tested."
 )
 
 

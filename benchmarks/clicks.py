@@ -131,7 +131,7 @@ def main() -> None:
             variations("New York", watch(open_page(browser, url)))
         with serving("ours", "--layer", str(ten_new_yorks(Path(folder) / "ten.parquet"))) as (url, _):
             page = open_page(browser, url)
-            type_into(page, "Site (latitude, longitude)", "40.627, -74.108")
+            type_into(page, "Address, corner or coordinates", "40.627, -74.108")
             report("Ten New Yorks: click", click_about(watch(page)))
             page.close()
         with serving("ours", "--layer", str(layer_path(CITIES["Washington"]))) as (url, _):

@@ -85,6 +85,7 @@ def _map(assessment: Assessment, index: int) -> None:
     drawing = narrowed_drawing(assessment, index)
     drawing.trace(warrant_entry.corners())
     show_map(drawing, area, key="warrant_map", height=430, on_pick=picked)
+    assessing.say_what_is_missing(area)
     fields.bound(
         st.text_input,
         "The scene, which every narrower fence keeps. Click the map, or type it",
@@ -94,7 +95,6 @@ def _map(assessment: Assessment, index: int) -> None:
         placeholder="Not pinned, so the center is kept",
         autocomplete="off",
     )
-    assessing.say_what_is_missing(area)
 
 
 def _understood(assessment: Assessment) -> None:

@@ -100,6 +100,17 @@ def unfold(page, title):
     page.wait_for_function("document.getAnimations().every(one => one.effect.target.tagName !== 'DETAILS')")
 
 
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).click()
+    settle(page)
+
+
+def download(page, name):
+    with page.expect_download() as pending:
+        page.get_by_role("button", name=name).click()
+    return pending.value.path().read_bytes()
+
+
 def go_to(page, title):
     """Changes page within the same visit."""
     page.get_by_role("link", name=title, exact=True).first.click()

@@ -3,7 +3,7 @@ from axe_playwright_python.base import AXE_SCRIPT
 from playwright.sync_api import expect
 
 from tests.browser.driving import go_to, map_frame, settle, type_into
-from tests.browser.test_warrant import WORDING, press
+from tests.browser.test_warrant import WORDING, paste
 
 OUR_MARKUP = '[data-testid="stHtml"]'
 
@@ -25,8 +25,7 @@ def test_axe_finds_nothing_serious_in_our_markup(page):
     assert serious_faults(map_frame(page), "#map_div") == []
     assert serious_faults(page, OUR_MARKUP) == []
     go_to(page, "Warrant")
-    type_into(page, "The warrant's wording", WORDING.replace("March", "May"))
-    press(page, "Read the wording")
+    paste(page, WORDING.replace("March", "May"))
     for title in ("Warrant", "Return", "Exhibit", "Data", "Classroom", "Method"):
         go_to(page, title)
         assert serious_faults(page, '[data-testid="stMarkdown"]' if title == "Method" else OUR_MARKUP) == [], title
@@ -40,7 +39,7 @@ def test_the_keyboard_alone_moves_the_site_and_reaches_the_details(page):
                 return
         pytest.fail("The keyboard never got there")
 
-    frame, site = map_frame(page), page.get_by_label("Site (latitude, longitude)")
+    frame, site = map_frame(page), page.get_by_label("Address, corner or coordinates")
     tab_to(lambda: frame.evaluate("document.hasFocus() && document.activeElement.id === 'map_div'"))
     expect(frame.locator(".crosshair")).to_be_visible()
     page.keyboard.press("ArrowUp")
@@ -51,7 +50,7 @@ def test_the_keyboard_alone_moves_the_site_and_reaches_the_details(page):
     tab_to(lambda: page.evaluate("document.activeElement.role === 'tab'"))
     page.keyboard.press("ArrowRight")
     page.keyboard.press("Enter")
-    expect(page.get_by_text("the middle one is")).to_be_visible()
+    expect(page.get_by_text("No inventory of buildings is loaded")).to_be_visible()
 
 
 @pytest.mark.parametrize(("width", "height"), [(820, 1180), (683, 384)], ids=["tablet", "200% zoom"])

@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 
-from tests.browser.driving import choose, go_to, running_server, settle, type_into, unfold
+from tests.browser.driving import choose, go_to, press, running_server, type_into, unfold
 from tests.places import synthetic
 
 expect = pytest.importorskip("playwright.sync_api").expect
@@ -35,14 +35,9 @@ def app(own_server, bureau):
     return own_server
 
 
-def press(page, name):
-    page.get_by_role("button", name=name).click()
-    settle(page)
-
-
 def test_a_site_outside_the_layer_leads_to_its_county(visit, app, bureau):
     page = visit(app.url)
-    type_into(page, "Site (latitude, longitude)", SITE)
+    type_into(page, "Address, corner or coordinates", SITE)
     go_to(page, "Data")
     expect(page.get_by_text("It appears to be in Charlottesville city, Virginia")).to_be_visible()
     expect(page.get_by_text("but never your site")).to_be_visible()

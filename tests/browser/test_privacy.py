@@ -10,8 +10,8 @@ from playwright.sync_api import expect
 from dashboard.case import Case
 from dashboard.case.file import write_case
 from dashboard.population.readers import Upload, read_dataset
-from tests.browser.driving import go_to, map_frame, open_page, running_server, settle, type_into
-from tests.browser.test_warrant import press, upload
+from tests.browser.driving import go_to, map_frame, open_page, press, running_server, settle
+from tests.browser.test_warrant import paste, upload
 from tests.cases import EVEN
 from tests.synthetic import write_town
 
@@ -61,11 +61,10 @@ def test_one_visitors_site_warrant_and_upload_never_reach_another(classroom, vis
     )
     press(first, "Open this file")
     go_to(first, "Warrant")
-    type_into(first, "The warrant's wording", "Location 1 (Hideaway): within 123 meters of 41.234567, -73.451234")
-    press(first, "Read the wording")
+    paste(first, "Location 1 (Hideaway): within 123 meters of 41.234567, -73.451234")
     for title in ("Exhibit", "Map"):
         go_to(first, title)
-    expect(first.locator(".ga-answer")).to_contain_text("123 m circle")
+    expect(first.locator(".ga-finding")).to_contain_text("123 m (404 ft) radius")
 
     for title in PAGES:
         go_to(second, title)
@@ -73,9 +72,7 @@ def test_one_visitors_site_warrant_and_upload_never_reach_another(classroom, vis
     seen = b"".join(received) + drawing.encode() + classroom.log.read_bytes()
     assert b"40.627, -74.108" in seen
     assert [
-        secret
-        for secret in (b"sealed-roll", b"Secretname", b"41.234567", b"Hideaway", b"123 m circle")
-        if secret in seen
+        secret for secret in (b"sealed-roll", b"Secretname", b"41.234567", b"Hideaway", b"123 m ") if secret in seen
     ] == []
     assert json.loads(drawing)["token"] != map_frame(first).evaluate("audit.shown().token")
     second.context.close()

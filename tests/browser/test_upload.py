@@ -44,7 +44,7 @@ def test_a_shapefile_is_uploaded_and_a_click_in_it_gives_the_right_count(visit, 
 
     go_to(page, "Map")
     # The map opens on the last block. 200 m short of the first one's east side, the circle still lies within it.
-    type_into(page, "Site (latitude, longitude)", f"{SITE[0]:.4f}, {SITE[1] + 0.52 * STEP:.4f}")
+    type_into(page, "Address, corner or coordinates", f"{SITE[0]:.4f}, {SITE[1] + 0.52 * STEP:.4f}")
     click_map(page, SITE[0], SITE[1] + 0.3 * STEP)
     expect(page.get_by_text(f"about {round(IN_150_M)} residents").first).to_be_visible()
 

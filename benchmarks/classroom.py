@@ -1,6 +1,6 @@
-"""Thirty visitors on one server, each clicking the map every 10 s for five minutes.
+"""A hundred visitors on one server, each clicking the map every 10 s for five minutes.
 
-Thirty browsers would measure the test machine, so each visitor speaks Streamlit's own protocol, as a browser
+So many browsers would measure the test machine, so each visitor speaks Streamlit's own protocol, as a browser
 does, and fetches a screen of map tiles on arrival and after every third click.
 """
 
@@ -25,7 +25,6 @@ from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from dashboard.figures.basemap.viewport import TILE_PIXELS, Viewport
 from dashboard.population.bundled import new_york
 
-VISITORS = 30
 INTERVAL_S = 10
 PATIENCE_S = 60
 
@@ -91,10 +90,10 @@ async def visit(url: str, seed: int, clicks: int, in_step: bool, record: Record)
                 record.errors.append("A visitor was shown a site that was not theirs")
 
 
-async def hold_class(url: str, server: psutil.Process, clicks: int, in_step: bool) -> Record:
+async def hold_class(url: str, server: psutil.Process, visitors: int, clicks: int, in_step: bool) -> Record:
     record = Record()
     visits = asyncio.gather(
-        *(visit(url, seed, clicks, in_step, record) for seed in range(VISITORS)), return_exceptions=True
+        *(visit(url, seed, clicks, in_step, record) for seed in range(visitors)), return_exceptions=True
     )
     while not visits.done():
         record.megabytes.append(server.memory_info().rss / 1e6)
@@ -106,12 +105,13 @@ async def hold_class(url: str, server: psutil.Process, clicks: int, in_step: boo
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--minutes", type=int, default=5, choices=range(1, 31), metavar="1..30")
-    parser.add_argument("--in-step", action="store_true", help="all thirty click at the same instant")
+    parser.add_argument("--visitors", type=int, default=100, choices=range(1, 501), metavar="1..500")
+    parser.add_argument("--in-step", action="store_true", help="all click at the same instant")
     arguments = parser.parse_args()
     new_york()
     with serving("ours") as (url, process):
         clicks = arguments.minutes * 60 // INTERVAL_S
-        record = asyncio.run(hold_class(url, psutil.Process(process), clicks, arguments.in_step))
+        record = asyncio.run(hold_class(url, psutil.Process(process), arguments.visitors, clicks, arguments.in_step))
     header("Clicks", "Errors", "Median", "95th percentile", "Slowest", "Peak memory in each minute (MB)")
     times = [f"{seconds:.2f} s" for seconds in np.quantile(record.seconds, [0.5, 0.95, 1])]
     memory = ", ".join(f"{minute.max():.0f}" for minute in np.array_split(record.megabytes, arguments.minutes))

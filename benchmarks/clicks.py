@@ -1,4 +1,4 @@
-"""From a click or a new k to the answer on screen, in Chromium, beside a bare Streamlit button."""
+"""From a click, a new k or a new hour to the answer on screen, in Chromium, beside a bare Streamlit button."""
 
 import statistics
 import tempfile
@@ -7,11 +7,12 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import washington
 from browsing import chromium, serving
-from common import CITIES, header, layer_path, row
+from common import header, row
 
 from dashboard.population.bundled import new_york
-from tests.browser.driving import map_frame, open_page, settle, type_into, unfold
+from tests.browser.driving import map_frame, open_page, settle, type_into
 
 CLICKS = 25
 
@@ -76,6 +77,15 @@ def change_k(page: Any) -> dict[str, float]:
     return median_ms(page, list(_PARTS), enter)
 
 
+def change_hour(page: Any) -> dict[str, float]:
+    def enter(turn: int) -> None:
+        hour = (6 + 7 * turn) % 23
+        page.get_by_role("textbox", name="Day and hours").fill(f"Tuesday {hour:02}:{turn:02} to {hour + 1:02}:00")
+        page.keyboard.press("Enter")
+
+    return median_ms(page, list(_PARTS), enter)
+
+
 def button_ms(browser: Any, which: str) -> float:
     with serving(which) as (url, _), open_page(browser, url) as page:
         page.evaluate(_WATCH, {"title": "h1"})
@@ -113,29 +123,24 @@ def main() -> None:
         def variations(name: str, page: Any) -> None:
             report(f"{name}: click", click_about(page))
             report(f"{name}: change of k", change_k(page))
-            for k in (50, 10_000):
-                type_into(page, "Privacy limit (k)", k)
-                for shape in ("Sector", "Polygon", "Circle")[: 2 if k == 50 else 3]:
-                    page.get_by_role("radio", name=shape).click()
-                    settle(page)
-                    report(f"{name}: click, {shape.lower()}, k = {k:,}", click_about(page))
-            type_into(page, "Privacy limit (k)", 50)
-            unfold(page, "More settings")
-            page.get_by_text("The whole layer", exact=True).click()
-            page.get_by_text("placed anywhere across the whole layer").wait_for()
-            settle(page)
-            report(f"{name}: change of k, whole layer as study area", change_k(page))
-            page.close()
 
-        with serving("ours") as (url, _):
-            variations("New York", watch(open_page(browser, url)))
-        with serving("ours", "--layer", str(ten_new_yorks(Path(folder) / "ten.parquet"))) as (url, _):
-            page = open_page(browser, url)
+        with serving("ours") as (url, _), watch(open_page(browser, url)) as page:
+            variations("New York", page)
+            page.get_by_role("radio", name="Sector").click()
+            type_into(page, "Privacy limit (k)", 10_000)
+            report("New York: click, sector, k = 10,000", click_about(page))
+        ten = str(ten_new_yorks(Path(folder) / "ten.parquet"))
+        with serving("ours", "--layer", ten) as (url, _), open_page(browser, url) as page:
             type_into(page, "Address, corner or coordinates", "40.627, -74.108")
             report("Ten New Yorks: click", click_about(watch(page)))
-            page.close()
-        with serving("ours", "--layer", str(layer_path(CITIES["Washington"]))) as (url, _):
-            variations("Washington", watch(open_page(browser, url)))
+        washington.build(Path(folder))
+        with serving("ours", "--layer", washington.NAME) as (url, _), open_page(browser, url) as page:
+            type_into(page, "Address, corner or coordinates", "38.9010, -77.0288")
+            variations("Washington", watch(page))
+            type_into(page, "Privacy limit (k)", 50)
+            type_into(page, "Day and hours", "Tuesday, midnight to 1 a.m.")
+            report("Washington, people present: click", click_about(page))
+            report("Washington, people present: change of hour", change_hour(page))
 
 
 if __name__ == "__main__":

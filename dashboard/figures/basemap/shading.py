@@ -2,6 +2,7 @@
 
 import base64
 import io
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -21,6 +22,9 @@ EMPTY = "#fbfaf6"
 UNKNOWN, UNKNOWN_HATCH = "#dfe5ec", "#b9c3cf"
 FEWER, OVER, OVER_HATCH = "#d5d8dc", "#f6d3b8", "#d98a4e"
 """Fewer than k of one count is not "within the limit", so it gets no color of approval."""
+
+_FLAT_REACH_M = 20_000
+"""Within this, a view's scale changes by under 1%."""
 
 
 @dataclass(frozen=True)
@@ -56,21 +60,30 @@ def density_image(
 
     `beyond` may give a wider layer to fill in with.
     """
-    x, y = (axis.ravel() for axis in view.on_plane(layer.frame))
-    pixels = np.tile(_rgba(EMPTY), (len(x), 1))
+    x, y = view.on_plane(layer.frame)
+    lat, lon = view.to_degrees([view.width / 2], [view.height / 2])
+    middle = lat, wrap_longitude(lon)
+    # A smooth surface looks the same when only every other pixel is worked out.
+    step = 2 if isinstance(layer, PointLayer) and layer.bandwidth_m else 1
+    across, up = x[::step, ::step], y[::step, ::step]
+    pixels = np.tile(_rgba(EMPTY), (across.size, 1))
     if shaded:
-        lat, lon = view.to_degrees([view.width / 2], [view.height / 2])
-        per_m2 = _people_at(layer, x, y) * plane_area_per_m2(layer.frame.place(lat, wrap_longitude(lon)))[0]
+        per_m2 = _people_at(layer, across.ravel(), up.ravel()) * plane_area_per_m2(layer.frame.place(*middle))[0]
         # The faint tail of the smoothing would otherwise tint empty parks.
         peopled = per_m2 > (DENSITY.low / 10 if layer.kind == "points" else 0)
         pixels[peopled] = DENSITY.paint(per_m2[peopled])
-    unknown = layer.coverage.value_at(x, y) < 0.5
+    pixels = pixels.reshape(*across.shape, 4).repeat(step, axis=0).repeat(step, axis=1)[: view.height, : view.width]
+    # One question of the whole view spares one of every pixel.
+    reach_m = 0.51 * math.hypot(view.width, view.height) * view.metres_per_pixel
+    if reach_m < _FLAT_REACH_M and layer.covered_share(*middle, reach_m)[0] > 1 - 1e-7:
+        return pixels
+    unknown = layer.coverage.value_at(x.ravel(), y.ravel()).reshape(x.shape) < 0.5
     if unknown.any() and (wider := beyond()):
-        pixels[unknown] = density_image(wider, view, shaded=shaded).reshape(-1, 4)[unknown]
+        pixels[unknown] = density_image(wider, view, shaded=shaded)[unknown]
     else:
         pixels[unknown] = _rgba(UNKNOWN)
-        pixels[unknown & _stripes(view).ravel()] = _rgba(UNKNOWN_HATCH)
-    return pixels.reshape(view.height, view.width, 4)
+        pixels[unknown & _stripes(view)] = _rgba(UNKNOWN_HATCH)
+    return pixels
 
 
 def radius_image(ground: StudyArea, radii_m: Floats, view: Viewport, ramp: Ramp) -> Pixels:

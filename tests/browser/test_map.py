@@ -42,7 +42,7 @@ def check_against_the_library(page, site, k, shape):
     expansion = selective_expansion(layer, study_area(layer, ShapedFence(*site, 1500)), k, shape)
     expect(page.locator(".expansion b")).to_have_text(f"{expansion.at_radius(150):.0%}")
     expect(page.locator(".site b").nth(1)).to_have_text(f"{np.floor(radius * 10) / 10:g} m")
-    expect(map_frame(page).locator(".legend")).to_contain_text(f"Adaptive: {np.floor(radius * 10) / 10:g} m")
+    expect(map_frame(page).locator(".legend")).to_contain_text(f" {np.floor(radius * 10) / 10:g} m radius")
     page.wait_for_function(
         "r => document.querySelector('.js-plotly-plot')?.data?.some(trace => Math.abs(trace.x[0] - r) < 1e-4)",
         arg=radius,

@@ -60,7 +60,7 @@ class Expansion:
         -------
         float
         """
-        require_number(radius_m, "The radius in metres", 0, math.inf)
+        require_number(radius_m, "The radius in meters", 0, math.inf)
         return self._share(self.radii_m < radius_m * (1 - 1e-6))
 
     def in_band(self, radius_m: float) -> float:
@@ -75,7 +75,7 @@ class Expansion:
         -------
         float
         """
-        require_number(radius_m, "The radius in metres", 0, math.inf)
+        require_number(radius_m, "The radius in meters", 0, math.inf)
         return self._mean_between(BAND[0] * radius_m, BAND[1] * radius_m)
 
     def at_any_radius(self) -> float | None:

@@ -49,7 +49,7 @@ class ShapedFence:
 
     def __post_init__(self) -> None:
         check_position(self.lat, self.lon)
-        require_number(self.radius_m, "The radius in metres", 0, MAX_RADIUS_M, above_low=True)
+        require_number(self.radius_m, "The radius in meters", 0, MAX_RADIUS_M, above_low=True)
 
     @property
     def centre(self) -> Position:
@@ -116,7 +116,7 @@ class PolygonFence:
         if flat.convex_hull.area < 0.01:
             raise InputError("The polygon's corners lie on one line, so it encloses no ground.")
         if not flat.is_valid:
-            raise InputError("The polygon's sides cross. List its corners in order round the edge.")
+            raise InputError("The polygon's sides cross. List its corners in order around the edge.")
 
     @cached_property
     def _flat(self) -> tuple[Frame, Any]:
@@ -260,7 +260,7 @@ def ground_within(fences: Sequence[Fence], margin_m: float = 0.0) -> Any:
     >>> round(ground_within([fence], margin_m=100).area / ground_within([fence]).area, 2)
     4.0
     """
-    require_number(margin_m, "The margin in metres", 0, MAX_RADIUS_M)
+    require_number(margin_m, "The margin in meters", 0, MAX_RADIUS_M)
     if not len(fences):
         raise InputError("Give at least one fence.")
     if len(fences) == 1 and isinstance(fences[0], PolygonFence) and not margin_m:

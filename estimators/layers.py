@@ -201,7 +201,7 @@ class Layer(ABC):
         except (TypeError, ValueError) as error:
             raise InputError("Give one radius, or one for each site, as numbers.") from error
         if not ((radius >= 0) & (radius <= MAX_RADIUS_M)).all():
-            raise InputError(f"A radius must be a number from 0 to {MAX_RADIUS_M:,.0f} metres.")
+            raise InputError(f"A radius must be a number from 0 to {MAX_RADIUS_M:,.0f} meters.")
         return np.broadcast_to(placed, (size, 6)).copy(), np.broadcast_to(radius, size).copy()
 
 
@@ -374,7 +374,7 @@ class PointLayer(Layer):
         if not len(lats):
             raise InputError("The layer has no points.")
         counts = np.ones(len(lats)) if people is None else _as_counts(people, len(lats))
-        self.bandwidth_m = require_number(bandwidth_m, "The smoothing in metres", 0, MAX_BANDWIDTH_M)
+        self.bandwidth_m = require_number(bandwidth_m, "The smoothing in meters", 0, MAX_BANDWIDTH_M)
         self.frame = Frame.around(lats, lons)
         x, y = self.frame.to_plane(lats, lons)
         if self.bandwidth_m:

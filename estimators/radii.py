@@ -41,7 +41,7 @@ def window_radius(k: float, people: float, area_m2: float, shape: Shape = CIRCLE
     39.894
     """
     require_number(people, "The population", 0, 1e12)
-    require_number(area_m2, "The area in square metres", 0, 1e15, above_low=True)
+    require_number(area_m2, "The area in square meters", 0, 1e15, above_low=True)
     return float(focal_radius(k, people / area_m2, shape)[0])
 
 

@@ -91,7 +91,7 @@ def render_upload() -> None:
 
 def render_summary() -> None:
     case, dataset = session.case(), session.dataset()
-    rows = summarise(dataset, case.population.count, case.units).rows
+    rows = summarise(dataset, session.assessment().areas[0].own_layers.count, case.units).rows
     widgets.table((), [(heading, text) for heading, text in rows if heading != "SHA-256"])
     widgets.warn(dataset.notices)
 

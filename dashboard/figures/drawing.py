@@ -85,7 +85,8 @@ class Drawing:
         colour, width, dashes, line = _STROKES[name]
         self.outlines.append(Outline(name, rings_of(shape), colour, width, dashes))
         if text:
-            self.keys.append(Key(text, colour, line))
+            # The two perimeters lead the legend.
+            self.keys.insert(1 if name == "adaptive" else len(self.keys), Key(text, colour, line))
 
     def mark(self, marks: Sequence[Mark], text: str) -> None:
         """Add marks of one kind, with their line in the legend."""
@@ -165,13 +166,13 @@ def _proposal(assessment: Assessment, area: AreaAssessment, beside: list[Fence],
         colour, width, *_ = _STROKES["road"]
         lines = [[[round(degrees, 7) for degrees in end] for end in cut.line] for cut in cuts]
         drawing.outlines.append(Outline("road", lines, colour, width, "", closed=False))
-        drawing.keys.append(Key("Road cut", colour, "solid"))
     for number, other in enumerate(assessment.areas, 1):
         drawing.outline("proposal", other.area.fence, name if other is area else "")
         drawing.marks.append(Mark(other.area.fence.centre, f"{number}. {other.area.name[:40]}" * (len(case.areas) > 1)))
         if error_m:
             text = f"Location error of {format_length(error_m, case.units)}" if other is area else ""
             drawing.outline("error-zone", ground_within([other.area.fence], error_m).simplify(2e-6), text)
+    drawing.keys += [Key("Road cut", _STROKES["road"][0], "solid")] * bool(cuts)
     marked = area.inside.marked if area.inside else ()
     labeled = [one for one in marked if one.name or len(marked) <= _MOST_LABELED]
     marks = [

@@ -63,6 +63,7 @@ EVERYTHING_CHANGED = Case.on(Identity("town.csv", "a" * 64, (("crs", "EPSG:2263"
     warrant_choices=(AreaChoices("move"), *[AreaChoices()] * 4),
     caption="Line one\n<b>two</b>",
     seed=7,
+    return_file=Identity("return.csv", "c" * 64, (("zone", "UTC"),)),
 )
 
 

@@ -1,4 +1,4 @@
-"""Time the audit of a large synthetic return, from the command's start to its JSON, and the refusal of a larger one.
+"""Time a large synthetic return in the command and on the Return page, and the refusal of a larger one.
 
 python -m benchmarks.returns                  a million points; the budget is 10 s and 1 GB
 python -m benchmarks.returns --points 50000
@@ -10,26 +10,31 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from threading import Event
 
 import numpy as np
 import psutil
 import pyarrow as pa
 from pyarrow import csv
 
-from benchmarks.common import header, row
+from benchmarks.browsing import chromium, serving
+from benchmarks.common import header, row, timed
+from dashboard.places.practice import BANK
 from dashboard.returns import MAX_ROWS
 from estimators.frames import travel
+from tests.browser.driving import choose, go_to, map_frame, open_page
 
-SITE = 42.8, -87.4
 OPENS = np.datetime64("2026-03-10T21:30:00.000")
 
 
 def write_return(path: Path, points: int, apart: bool) -> int:
-    """Twenty points to a device, scattered round the site. Returns how many are more than 150 m from it."""
+    """Twenty points to a device, round the practice town's bank. Returns how many are more than 150 m from it."""
     random = np.random.default_rng(0)
     east, north = random.normal(0, 90, (2, points))
-    lat, lon = travel(*SITE, east, north)
+    lat, lon = travel(*BANK, east, north)
     stamps = (OPENS + random.integers(-300_000, 3_900_000, points)).astype(str)
     times = {"Date (UTC)": stamps.astype("U10"), "Time (UTC)": [stamp[11:19] for stamp in stamps]} if apart else {}
     columns = {
@@ -44,7 +49,7 @@ def write_return(path: Path, points: int, apart: bool) -> int:
 
 
 def write_warrant(path: Path, areas: int) -> None:
-    centers = zip(*travel(*SITE, 400 * np.arange(areas), 0), strict=True)
+    centers = zip(*travel(*BANK, 400 * np.arange(areas), 0), strict=True)
     when = "on March 10, 2026 from 4:30 p.m. to 5:30 p.m. CDT"
     lines = (
         f"Location {n}: within 150 meters of {lat:.7f}, {lon:.7f} {when}." for n, (lat, lon) in enumerate(centers, 1)
@@ -67,6 +72,42 @@ def audit(label: str, file: Path, warrant: Path) -> str:
         return output.read()
 
 
+def browse(file: Path, points: int) -> None:
+    """Prints each step's time on the Return page, and the server's CPU time and peak memory during it."""
+    with chromium() as browser, serving("ours") as (url, pid), ThreadPoolExecutor(1) as watcher:
+        server, page = psutil.Process(pid), open_page(browser, url)
+
+        def step(label: str, work: Callable[[], object]) -> None:
+            done, cpu = Event(), sum(server.cpu_times()[:2])
+            peak = watcher.submit(lambda: max(server.memory_info().rss for _ in iter(lambda: done.wait(0.01), True)))
+            try:
+                seconds, _ = timed(work, runs=1)
+            finally:
+                done.set()
+            cpu = sum(server.cpu_times()[:2]) - cpu
+            row([label, "", f"{seconds:.1f} s", f"{cpu:.1f} s", f"{peak.result() / 1e6:.0f} MB"])
+
+        def upload() -> None:
+            page.locator("input[type=file]").set_input_files(file)
+            page.get_by_text(f"holds {points:,} points").wait_for()
+            map_frame(page)
+
+        def zoom() -> None:
+            map_frame(page).evaluate("new Promise(done => map.once('zoomend', () => done()).zoomIn())")
+
+        def pick() -> None:
+            choose(page, "Device: choose", "Device 2")
+            page.get_by_role("columnheader", name="Error radius").wait_for()
+
+        page.get_by_role("button", name="Try the sample warrant").click()
+        page.wait_for_url("**/warrant")
+        map_frame(page)
+        go_to(page, "Return")
+        step("Page: from upload to map", upload)
+        step("Page: zoom", zoom)
+        step("Page: pick a device", pick)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--points", type=int, default=1_000_000)
@@ -81,6 +122,7 @@ def main() -> None:
             # Rounding the positions moves a few across the edge.
             if found["points"] != points or (areas == 1 and abs(found["points_outside_area"] - outside) > 20):
                 sys.exit("The audit's figures are wrong.")
+        browse(file, points)
         file.write_text("id,time,lat,lon\n" + "1,1773178200,42.8,-87.4\n" * (2 * MAX_ROWS), encoding="utf-8")
         if "over the limit" not in audit(f"{2 * MAX_ROWS:,} points, refused", file, warrant):
             sys.exit("The limit was not kept.")

@@ -2,7 +2,7 @@
 
 import re
 import threading
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import streamlit as st
@@ -13,11 +13,11 @@ from dashboard.app.shell import page
 from dashboard.assessment import Assessment
 from dashboard.assessment.returns import Audit
 from dashboard.figures.returns import return_drawing, timeline
-from dashboard.files.questions import ChoiceNeeded, Question, UnusedAnswer
+from dashboard.files.questions import ChoiceNeeded, Question, Reading, UnusedAnswer
 from dashboard.files.upload import Upload
 from dashboard.identity import PRACTICE
 from dashboard.report import findings, returns
-from dashboard.returns import MAX_BYTES, MAX_ROWS, OPTIONS, Return, read_return
+from dashboard.returns import MAX_BYTES, MAX_ROWS, OPTIONS, Return, read_with
 from dashboard.returns.practice import practice_return
 from estimators import InputError
 
@@ -34,6 +34,7 @@ class _Draft:
     file: Upload | None = None
     answers: dict[str, str] = field(default_factory=dict)
     questions: dict[str, Question] = field(default_factory=dict)
+    replaces: str = ""
     is_due: bool = False
     problem: str = ""
     round: int = 0
@@ -42,6 +43,8 @@ class _Draft:
 @dataclass
 class _Open:
     returned: Return | None = None
+    replaced: str = ""
+    """The return that a reopened case named, if this is another."""
     audit: Audit | None = None
     device: int | None = None
     real_ids: bool = False
@@ -95,7 +98,8 @@ def render() -> None:
 def _entry(draft: _Draft, audit: Audit | None) -> None:
     saved = session.case().discovery.return_file
     if audit:
-        widgets.say(f"{audit.returned.identity.name} is open. {'' if draft.problem else 'Correct any wrong guess.'}")
+        advice = "The figures below stand until the problem is mended." if draft.problem else "Correct any wrong guess."
+        widgets.say(f"Open file: {audit.returned.identity.name}. {advice}")
     else:
         widgets.say("Open the table of devices, times and positions, to see whether it stayed inside the warrant.")
         if saved:
@@ -136,8 +140,12 @@ def _entry(draft: _Draft, audit: Audit | None) -> None:
 
 def _take(file: Upload) -> None:
     saved = session.case().discovery.return_file
-    answers = dict(saved.options) if saved and saved.sha256 == file.sha256() else {}
-    session.keep(_Draft(file, answers, is_due=True, round=session.state(_Draft).round + 1))
+    draft = _Draft(file, is_due=True, round=session.state(_Draft).round + 1)
+    if saved and saved.sha256 == file.sha256():
+        draft.answers = dict(saved.options)
+    elif saved and not current_audit():
+        draft.replaces = f"{saved.name} (SHA-256 {saved.sha256[:12]}…)"
+    session.keep(draft)
 
 
 def _answer(draft: _Draft, option: str, answer: str | None) -> None:
@@ -148,8 +156,7 @@ def _answer(draft: _Draft, option: str, answer: str | None) -> None:
         draft.answers.pop("zone", None)
         draft.questions.pop("zone", None)
     draft.answers[option], draft.is_due = answer or "", True
-    asked = draft.questions[option]
-    draft.questions[option] = Question(option, asked.question, asked.choices, answer or "")
+    draft.questions[option] = replace(draft.questions[option], answer=answer or "")
 
 
 def _remove() -> None:
@@ -162,18 +169,21 @@ def _read(draft: _Draft) -> None:
     assert draft.file
     try:
         with widgets.progress_bar() as progress, _reading_turn:
-            returned = read_return(draft.file, draft.answers, progress)
+            reading = Reading(draft.answers, progress)
+            returned = read_with(draft.file, reading)
     except UnusedAnswer as unused:
         del draft.answers[unused.option]
         _read(draft)
     except ChoiceNeeded as needed:
+        draft.questions |= reading.choices
         draft.questions[needed.option] = Question(needed.option, needed.question, needed.choices, "")
         draft.problem = f"{draft.file.name}: {needed.question}"
     except InputError as error:
+        draft.questions |= reading.choices
         draft.problem = f"{re.sub(r' [(]--[a-z-]+[)]', '', str(error))} Nothing was changed."
     else:
         draft.problem, draft.questions = "", {question.option: question for question in returned.choices}
-        session.keep(_Open(returned))
+        session.keep(_Open(returned, replaced=draft.replaces))
         session.update(return_file=returned.identity)
         session.look_at_site()
     draft.is_due = False
@@ -186,8 +196,9 @@ def _results(assessment: Assessment, audit: Audit) -> None:
         widgets.say(returns.who_was_inside(audit))
         assessing.offer_warrant_back()
         no_warrant = "No warrant is open, so the return is judged against the fence and hours from the Map page."
-        widgets.warn((*([] if assessment.case.proposal.warrant else [no_warrant]), *audit.notices))
-        widgets.warn(assessment.warrant_notices)
+        doubts = [] if assessment.case.proposal.warrant else [no_warrant]
+        doubts += [f"This is not the file that the case was saved with, {held.replaced}."] if held.replaced else []
+        widgets.warn((*doubts, *audit.notices, *assessment.warrant_notices))
     left, right = st.container(key="wide").columns([1, 1])
     with left:
         widgets.table(*returns.summary(audit, units))

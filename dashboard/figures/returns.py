@@ -86,10 +86,10 @@ def timeline(audit: Audit, index: int, device: int | None, real_ids: bool) -> tu
         "ticktext": [escape(returned.name(one, real_ids)[:40], quote=False) for one in listed],
         "range": [len(listed), -1],
     }
-    shade = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "layer": "below", "fillcolor": style.GRID}
+    shade = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "layer": "below", "fillcolor": style.WITHIN}
     windows = [window for area in audit.areas for window in spans(area)] if device is not None else []
     layout["shapes"] = [
-        {**shade, "x0": start, "x1": end, "line": {"color": style.MUTED, "width": 1, "dash": "dash"}}
+        {**shade, "x0": start, "x1": end, "opacity": 0.14, "line": {"width": 1}}
         for start, end in map(clock, windows or spans(audit.areas[index]))
     ]
     first = f"The first {len(listed)} of {len(devices):,} devices are listed. " * (len(listed) < len(devices))

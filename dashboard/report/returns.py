@@ -62,7 +62,7 @@ def details(audit: Audit, units: Units) -> str:
     whole, said = audit.together, []
     if whole.farthest_outside_m is not None:
         reach = whole.points_outside_circle_reaches
-        circles = "" if reach is None else f"; the error circle of {reach:,} reaches it"
+        circles = "" if reach is None else f"; for {reach:,} of them, the error circle reaches it"
         said.append(f"Points lie up to {format_length(whole.farthest_outside_m, units)} outside the area{circles}.")
     if whole.farthest_outside_minutes is not None:
         said.append(f"Times fall up to {_lasting(whole.farthest_outside_minutes)} outside the window.")
@@ -77,7 +77,8 @@ def details(audit: Audit, units: Units) -> str:
 def named(audit: Audit, real_ids: bool) -> str:
     """The devices that were never inside, and those that were in several areas."""
     said = []
-    for label, devices in (("Never inside", audit.never_inside), ("Inside several areas", audit.in_several_areas)):
+    groups = {"Never inside during the window": audit.never_inside, "Inside several areas": audit.in_several_areas}
+    for label, devices in groups.items():
         names = [audit.returned.name(device, real_ids)[:40] for device in devices[:_MOST_NAMED]]
         more = [f"{len(devices) - _MOST_NAMED:,} more"] * (len(devices) > _MOST_NAMED)
         said += [f"{label}: {wording.listed(names + more)}."] * bool(names)
@@ -149,7 +150,7 @@ def spared(audit: Audit, assessment: Assessment, index: int | None) -> TextTable
     rows = [
         [
             f"{area.area.name}: " * several + findings.REMEDIES[offer.how.remedy],
-            f"{count:,} of {audit.by_area[at].devices_inside:,} devices ({findings.offer_name(offer)})",
+            f"{count:,} of {audit.by_area[at].devices_inside:,} devices: {findings.offer_name(offer)}",
         ]
         for at, area in enumerate(assessment.areas)
         if index in (None, at)

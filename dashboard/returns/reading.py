@@ -90,15 +90,20 @@ class Return:
 
 def read_return(file: Upload, answers: Answers | None = None, progress: Progress = no_progress) -> Return:
     """Raises `ChoiceNeeded` where the file leaves a column or the zone open."""
+    return read_with(file, Reading(answers, progress))
+
+
+def read_with(file: Upload, reading: Reading) -> Return:
+    """For a caller that shows the guesses made so far even when the file is refused."""
     if file.size > MAX_BYTES:
         raise InputError(f"The return is over the limit of {MAX_BYTES // 10**6} MB. Split it by area or by day.")
-    reading, (source,) = Reading(answers, progress), open_sources([file], progress)
+    (source,) = open_sources([file], reading.progress)
     table = _choose_table(source, reading)
     if not any(map(len, table.sample.columns.values())):
         raise InputError(f"{source.name} has no rows under its header.")
     places = location_columns(table, reading)
     device, when, radius = _choose_columns(table, places, reading)
-    progress(0.2, "Reading the return")
+    reading.progress(0.2, "Reading the return")
     rows = table.load([*places, device, *when, *radius])
     _require_few(len(rows.columns[device]))
 
@@ -107,7 +112,7 @@ def read_return(file: Upload, answers: Answers | None = None, progress: Progress
     if not has_position.any():
         raise InputError("No row has a latitude and longitude in degrees. Check which columns hold them.")
     middle = np.flatnonzero(has_position)[np.argsort(lon[has_position])[has_position.sum() // 2]]
-    progress(0.5, "Reading the times")
+    reading.progress(0.5, "Reading the times")
     time = times.read_moments({name: rows.columns[name] for name in when}, (lat[middle], lon[middle]), reading)
     ids, codes = _devices(rows.columns[device], reading)
     radius_m = _radii(rows, radius[0], decimal, reading) if radius else np.full(len(lat), np.nan)

@@ -58,7 +58,7 @@ def map_svg(drawing: Drawing, place: Place, layer: Layer, units: Units, glyphs: 
         for mark in drawing.marks:
             x, y = view.to_pixels(*mark.at)
             marker, points = _MARKERS[mark.symbol]
-            axes.plot(x, y, marker, color=mark.colour, markeredgecolor="white", markeredgewidth=0.6, markersize=points)
+            axes.plot(x, y, marker, color=mark.colour, mec="white", mew=0.6, markersize=points, zorder=4)
             axes.text(
                 float(x) + 6, float(y) - 6, glyphs.printable(mark.text), weight="bold", path_effects=_HALO, clip_on=True
             )

@@ -25,7 +25,7 @@ from benchmarks.common import header, row, timed
 from dashboard.places.practice import BANK
 from dashboard.returns import MAX_ROWS
 from estimators.frames import travel
-from tests.browser.driving import choose, go_to, map_frame, open_page
+from tests.browser.driving import go_to, map_frame, open_page
 
 OPENS = np.datetime64("2026-03-10T21:30:00.000")
 
@@ -96,13 +96,15 @@ def browse(file: Path, points: int) -> None:
             map_frame(page).evaluate("new Promise(done => map.once('zoomend', () => done()).zoomIn())")
 
         def pick() -> None:
-            choose(page, "Device: choose", "Device 2")
-            page.get_by_role("columnheader", name="Error radius").wait_for()
+            box = page.locator(".st-key-device input")
+            box.fill("Device 2")
+            box.press("Enter")
+            page.locator("th", has_text="Error radius").wait_for()
 
         page.get_by_role("button", name="Try the sample warrant").click()
         page.wait_for_url("**/warrant")
         map_frame(page)
-        go_to(page, "Return")
+        step("Page: with no return", lambda: go_to(page, "Return"))
         step("Page: from upload to map", upload)
         step("Page: zoom", zoom)
         step("Page: pick a device", pick)

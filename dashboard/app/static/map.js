@@ -77,9 +77,14 @@ window.audit = (function () {
     }
   }
 
+  // Leaflet's translate3d gives each marker a layer of its own, and hundreds stall a browser that has no GPU.
+  const FlatMarker = L.Marker.extend({
+    _setPos(at) { this.getElement().style.transform = `translate(${at.x}px, ${at.y}px)`; },
+  });
+
   function textMarker(at, text, pane) {
     const icon = L.divIcon({ html: text, className: "label", iconSize: [0, 0] });
-    return L.marker(at, { icon, pane, interactive: false, keyboard: false });
+    return new FlatMarker(at, { icon, pane, interactive: false, keyboard: false });
   }
 
   // After a pan round the world, the shapes have to be drawn on the copy that is in view.

@@ -85,6 +85,7 @@ def timeline(audit: Audit, index: int, device: int | None, real_ids: bool) -> tu
         "tickvals": list(range(len(listed))),
         "ticktext": [escape(returned.name(one, real_ids)[:40], quote=False) for one in listed],
         "range": [len(listed), -1],
+        "gridcolor": "#c5ccd6",
     }
     shade = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "layer": "below", "fillcolor": style.WITHIN}
     windows = [window for area in audit.areas for window in spans(area)] if device is not None else []

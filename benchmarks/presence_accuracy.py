@@ -69,7 +69,8 @@ def washington() -> None:
         pairs += [
             (cut.aadt, count.aadt) for cut in cuts if cut.basis == "count" and name.fits(StreetName.of(cut.name))
         ][:1]
-    compare(f"The same, from another count within {CARRY_M:.0f} m", *zip(*pairs, strict=True), factors=(1.4, 1.4))
+    carried, own = np.array(pairs).T
+    compare(f"The same, from another count within {CARRY_M:.0f} m", carried, own, (1.4, 1.4))
 
 
 def interstate() -> None:

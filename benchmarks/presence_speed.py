@@ -51,8 +51,9 @@ print(time.perf_counter() - started)
 def ten_times_the_roads(place: Place) -> Place:
     """Its roads and counts, and nine copies of them laid side by side."""
     parts = dict(place.parts)
-    for kind in {"roads", "traffic"} & set(parts):
-        part = parts[kind]
+    for kind, part in place.parts.items():
+        if kind not in ("roads", "traffic"):
+            continue
         shifts = [np.array([0.25 * (copy % 5), 0.25 * (copy // 5)]) for copy in range(10)]
         shapes = np.concatenate([shapely.transform(part.shapes, partial(np.add, shift)) for shift in shifts])
         columns = {name: np.tile(values, 10) for name, values in part.columns.items()}

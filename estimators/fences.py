@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 import shapely
@@ -212,7 +212,7 @@ class HoledFence:
 
 
 Fence = ShapedFence | PolygonFence | HoledFence
-Ground = Fence | Sequence[Fence] | shapely.Geometry
+Ground: TypeAlias = Fence | Sequence[Fence] | shapely.Geometry
 """A fence, several together, or a Shapely polygon in degrees."""
 
 

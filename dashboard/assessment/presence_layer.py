@@ -81,7 +81,7 @@ def staying(sources: Sources, area: Area) -> Dataset:
     host = residents or jobs
     if host is None:
         raise InputError("People present need residents or jobs, and neither is loaded. Get the site's county first.")
-    at_work = jobs and np.nan_to_num(jobs.values()) * _per_job(jobs, sources.sectors, rates.per_job)
+    at_work = np.nan_to_num(jobs.values()) * _per_job(jobs, sources.sectors, rates.per_job) if jobs else None
     per_resident = rates.per_resident if residents else 0.0
 
     caveats = ["Passers-by are not part of this layer.", sources.dataset.caveat]
@@ -155,7 +155,7 @@ def _on_cells(host: Column, per_resident: float, jobs: Column | None, at_work: F
         # A raster of residents often leaves a business district blank, and its workers are there all the same.
         cells[cell] = np.nan_to_num(cells[cell])
         np.add.at(cells, cell, people[inside])
-        return cells
+        return np.asarray(cells)
 
     return replace(grid, read=read), host.dataset.realisations[host.name].total * per_resident + float(people.sum())
 

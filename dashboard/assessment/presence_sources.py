@@ -92,7 +92,7 @@ class Sources:
     @cached_property
     def blocks(self) -> Column | None:
         part = self.place.parts.get("blocks")
-        return part and Column(part.derived(_as_areas), "residents", part.source, part.identity.sha256)
+        return Column(part.derived(_as_areas), "residents", part.source, part.identity.sha256) if part else None
 
     @property
     def notices(self) -> list[Notice]:

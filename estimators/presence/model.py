@@ -121,7 +121,7 @@ class PresenceModel(Known):
             raise InputError("Give at least one fence.")
         timed = [(fence, merged(_listed(windows))) for fence, windows in areas]
         hourly = rates_by_hour(day_of(timed[0][1][0][0]))
-        apart = []
+        apart: list[Presence] = []
         for group in touching([fence for fence, _ in timed]):
             survey = Survey(self, [timed[index][0] for index in group], device_share, 0.0 if apart else added, aadt)
             apart.append(survey.present([timed[index] for index in group], hourly))

@@ -97,7 +97,7 @@ class Narrower:
         had = {cut.key for cut in self._survey.cuts(fence)}
         new = [cut for cut in self._survey.cuts(larger) if cut.key not in had]
         reached = max(new, key=attrgetter("aadt"), default=None)
-        return fence, reached and Jump(larger, self._people(larger), reached.name)
+        return fence, Jump(larger, self._people(larger), reached.name) if reached else None
 
     def move(self) -> Fence | None:
         """A circle with the scene toward one side, so that it can grow away from a road."""
@@ -143,10 +143,12 @@ class Narrower:
         def is_sound(step: int) -> bool:
             return (fence := at(step)) is not None and self._is_clear(fence) and self._passes(fence)
 
-        sized = scan(steps, lambda step: at(step) and step, passes, ratio)
-        step = largest_passing(range(steps.start, sized.best + 1), is_sound) if sized and sized.meets else None
-        best = None if step is None else at(step)
-        return sized and best and Sized(best, True, None if sized.next_up is None else at(sized.next_up))
+        sized = scan(steps, lambda step: step if at(step) else None, passes, ratio)
+        if sized is None or not sized.meets:
+            return None
+        step = largest_passing(range(steps.start, sized.best + 1), is_sound)
+        best = at(step) if step else None
+        return Sized(best, True, at(sized.next_up) if sized.next_up else None) if best else None
 
     def _smallest(self, steps: range, at: Family, ratio: float = _SCAN_RATIO) -> Fence | None:
         """The smallest that grazes no road. Where the scene is on a sidewalk, that is one which counts the road."""

@@ -177,8 +177,8 @@ class Survey:
             parts=total.parts,
             low=total.low,
             high=total.high,
-            residents=self.known.residents and sum(held.residents.people for held, _ in pieces),
-            jobs=self.known.jobs and sum(held.jobs.people for held, _ in pieces),
+            residents=sum(held.residents.people for held, _ in pieces) if self.known.residents else None,
+            jobs=sum(held.jobs.people for held, _ in pieces) if self.known.jobs else None,
             jobs_without_sector=float(sum(held.by_sector[-1] for held, _ in pieces)),
             roads=self._crossings([cut for flow, _ in flows for cut in flow.cuts], total.passing),
             beside=self.beside(everywhere),
@@ -200,7 +200,7 @@ class Survey:
             here = np.array([residents * rate.home, residents * rate.guests, jobs @ rate.work, jobs @ rate.visitors])
             staying += here
             ends += here @ (factors * held.ends[[0, 0, 1, 1]] if ranged else factors)
-            arriving += residents * rates.arriving.per_resident + jobs @ rates.arriving.per_job
+            arriving += residents * rates.arriving.per_resident + float(jobs @ rates.arriving.per_job)
 
         passing = np.vstack([flow.people(rates) for flow, rates in flows])
         # Those who arrive to stay came by these same roads.

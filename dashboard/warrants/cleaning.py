@@ -12,6 +12,9 @@ _PLAIN_SIGNS = str.maketrans(
         **dict.fromkeys("‘’‛′´`ʹʼ", "'"),
         **dict.fromkeys("“”„‟″˝ʺ", '"'),
         **dict.fromkeys("\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\u202a\u202c\u00ad", ""),
+        # These match i when case is ignored, but do not lower to it.
+        "ı": "i",
+        "İ": "I",
         "¼": " 1/4",
         "½": " 1/2",
         "¾": " 3/4",

@@ -182,7 +182,7 @@ def read_windows(fields: Mapping[str, str]) -> tuple[tuple[TimeWindow, ...], lis
     date, start, end_date, end = (fields.get(key, "") for key in ("date", "start", "end date", "end"))
     text = f"{date} {start} to {end_date} {end}" if start or end else f"{date} {fields.get('windows', '')}"
     try:
-        return parse_windows(text, stated_zone(f"time zone: {fields.get('time zone', '')}")[0])
+        return parse_windows(text, stated_zone(plain_signs(f"time zone: {fields.get('time zone', '')}"))[0])
     except InputError:
         # Other tools stamp a point with the moment it was made, which is no window and no reason to refuse.
         if "shape" in fields or (start and end):

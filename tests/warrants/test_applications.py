@@ -81,3 +81,9 @@ def test_a_column_that_may_hold_ground_or_time_is_warned_of(heading, cell, warni
 def test_a_point_that_may_mark_thousands_is_refused(row):
     with pytest.raises(InputError, match="may mark thousands"):
         read_text(f"latitude;longitude;radius_ft\n{row}")
+
+
+def test_an_i_with_the_wrong_dot_is_an_i():
+    warrant = read_text(f"Within 2 mıles of {SITE} on FRİDAY, December 20, 2024, 4 to 5 p.m. Pacıfic time")
+    (area,) = warrant.areas
+    assert (area.fence.radius_m, area.windows[0].zone, warrant.notices) == (3218.688, "PT", ())

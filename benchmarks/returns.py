@@ -1,8 +1,4 @@
-"""Time a large synthetic return in the command and on the Return page, and the refusal of a larger one.
-
-python -m benchmarks.returns                  a million points; the budget is 10 s and 1 GB
-python -m benchmarks.returns --points 50000
-"""
+"""Time a large synthetic return in the command and on the Return page, and the refusal of a larger one."""
 
 import argparse
 import json
@@ -18,10 +14,10 @@ from threading import Event
 import numpy as np
 import psutil
 import pyarrow as pa
+from browsing import chromium, serving
+from common import header, row, timed
 from pyarrow import csv
 
-from benchmarks.browsing import chromium, serving
-from benchmarks.common import header, row, timed
 from dashboard.places.practice import BANK
 from dashboard.returns import MAX_ROWS
 from estimators.frames import travel

@@ -12,6 +12,7 @@ _ROOT = _PACKAGE / "bundled-files" if (_PACKAGE / "bundled-files").is_dir() else
 DATA = _ROOT / "data"
 STREAMLIT_CONFIG = _ROOT / ".streamlit" / "config.toml"
 METHOD = _ROOT / "docs" / "method.md"
+PRESENCE = _ROOT / "docs" / "presence.md"
 
 
 def cache_folder() -> Path:

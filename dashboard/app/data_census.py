@@ -64,7 +64,7 @@ def offer_county(county: County, wanted_parts: Collection[PartKind] = USUAL_PART
     # A county that is here opens without a word to anyone; what it lacks is offered afterwards.
     lacking = [] if as_layer and "blocks" in saved.parts else saved.lacking(kinds)
     # Under another layer, the blocks only hold the jobs.
-    named = [kind for kind in lacking or kinds if kind != "blocks"] or ["blocks"]
+    named: list[str] = [kind for kind in lacking or kinds if kind != "blocks"] or ["blocks"]
     what = county.title if as_layer else f"the {listed(named)} of {county.name}"
     _show_outcome(county, kinds)
     with st.container(horizontal=True, vertical_alignment="center"):

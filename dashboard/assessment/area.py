@@ -276,7 +276,9 @@ class AreaAssessment:
         if self.error_zone:
             yield from cautions.about_coverage("the location-error zone", self.error_zone)
         yield from cautions.about_coarseness(self.layers, self._perimeters)
-        yield from self.present.notices if self.present else ()
+        # A road that is just missed could only add to a fence that is already over the limit.
+        idle = "road_beside" if self.answer.finding == "over" else ""
+        yield from (one for one in (self.present.notices if self.present else ()) if one.code != idle)
         yield from self.inside.notices if self.inside else ()
         if self.choices.all_counted:
             yield from cautions.about_statement(self._left_out())

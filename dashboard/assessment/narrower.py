@@ -1,7 +1,7 @@
 """Narrower fences in numbers fit for an order. Each keeps the scene, and lies inside the proposal's ground and time."""
 
 from dataclasses import dataclass, replace
-from typing import Final
+from typing import Literal
 
 from dashboard.assessment.layers import Layers
 from dashboard.assessment.presence import Given, Sources
@@ -11,7 +11,7 @@ from dashboard.units import FOOT_M
 from dashboard.warrants.model import Area
 from estimators import narrower_fence
 
-_REMEDIES: Final = ("shrink", "move", "reshape")
+_REMEDIES: tuple[Literal["shrink", "move", "reshape"], ...] = ("shrink", "move", "reshape")
 
 
 @dataclass(frozen=True)

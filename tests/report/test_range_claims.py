@@ -3,7 +3,7 @@
 import re
 
 from dashboard.report.assumptions import LIKELY_RANGE, PLAUSIBLE_RANGE
-from dashboard.resources import METHOD
+from dashboard.resources import METHOD, PRESENCE
 
 
 def rows(page, heading):
@@ -19,6 +19,6 @@ def test_the_likely_range():
 
 
 def test_the_plausible_range():
-    held = [int(row[-1].rstrip("%")) for row in rows(METHOD.with_name("presence.md"), "Test")]
+    held = [int(row[-1].rstrip("%")) for row in rows(PRESENCE, "Test")]
     for part, shares in (("roads held", held[:4]), ("sidewalks", held[4:])):
         assert f"{part} {min(shares)}% to {max(shares)}%" in PLAUSIBLE_RANGE

@@ -161,7 +161,7 @@ class _Packed(Part):
     packed: bytes
 
     @cached_property
-    def columns(self) -> Mapping[str, Any]:  # type: ignore[override]
+    def columns(self) -> Mapping[str, Any]:
         return _unpack(self.packed)
 
     @cached_property

@@ -7,11 +7,10 @@ _GRAVE = {
     "beyond_coverage", "beyond_place", "coarse_layer", "holiday", "no_date", "not_residents", "remedy_withdrawn",
     "road_beside", "statement_doubted",
     # Of a warrant's reading
-    "corner_count", "marked_up", "missing_corner", "missing_minus", "other_ground", "outlying_corner",
-    "self_crossing", "stated_area",
-    "swapped_pair", "tower_dump", "unclear_scan", "unconfirmed_figures", "unread_area", "unread_exclusion",
-    "unread_number",
-    "unread_pages", "unread_shape", "unread_time", "unused_length", "weekday_disagrees",
+    "address_disagrees", "corner_count", "marked_up", "missing_corner", "missing_minus", "outlying_corner",
+    "self_crossing", "swapped_pair", "tower_dump", "unclear_scan", "unconfirmed_figures", "unread_area",
+    "unread_exclusion", "unread_number", "unread_pages", "unread_shape", "unread_time", "unused_length",
+    "weekday_disagrees",
     # Of a layer's reading
     "doubted_reading", "outside_crs", "overlapping_units", "partial_units", "repeated_points", "round_row_count",
     "sparse_points", "suspect_values", "time_slices", "unmatched_addresses",

@@ -50,8 +50,8 @@ def _site(
     case, area, matches = assessment.case, assessment.areas[index], site_entry.matches()
     with left:
         with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
-            options = {"required": True, "key": "mode", "label_visibility": "collapsed", "persist_state": "session"}
-            mode = _MODES[st.segmented_control("Map shows", list(_MODES), default="Density", **options) or "Density"]  # type: ignore[call-overload]
+            options = {"required": True, "label_visibility": "collapsed", **session.lasting("mode", "Density")}
+            mode = _MODES[st.segmented_control("Map shows", list(_MODES), **options) or "Density"]
             st.html('<p class="ga-text ga-note">Click to move the site</p>', width="content")
         drawing = site_drawing(assessment, index, mode)
         drawing.offer(matches)

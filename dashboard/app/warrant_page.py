@@ -46,12 +46,14 @@ def _page(assessment: Assessment) -> None:
     with left:
         st.header("1. Check the reading" if case.warrant else "1. Give the warrant")
         with st.container():
+            widgets.warn(assessment.warrant_notices)
             if case.warrant:
                 warrant_evidence.confirmation(case.warrant)
                 warrant_evidence.render(case.warrant)
             elif not case.proposal.warrant:
                 widgets.say("Until you give one, the proposal is the fence from the Map page.", "note")
-            widgets.warn((*assessment.notices, *findings.layer_warnings(assessment)))
+            of_ground = [notice for notice in assessment.notices if notice not in assessment.warrant_notices]
+            widgets.warn((*of_ground, *findings.layer_warnings(assessment)))
         with st.container():
             warrant_entry.render()
     with right:

@@ -155,8 +155,12 @@ def find_header(rows: Sequence[Sequence[str]], as_released: bool) -> Header:
     full = [i for i, count in enumerate(filled[:_DEEPEST_TITLE]) if count and count >= usual * 0.6]
     for i in full:
         if _names_a_location(rows[i]):
-            two_rows = None if as_released else _two_rows(rows, i)
-            return two_rows or _header_at(rows, i, recognised=True)
+            if as_released:
+                return _header_at(rows, i, recognised=True)
+            # A note such as "Location: Raleigh" may stand above the names.
+            at = next((j for j in full if j >= i and _names_both_axes(rows[j])), i)
+            at = i if at == i + 1 or any(_has_number(rows[j][:2]) for j in full if i < j < at) else at
+            return _two_rows(rows, at) or _header_at(rows, at, recognised=True)
     first_data = next((i for i in full if _has_number(rows[i])), full[0] + 1 if full else 0)
     if above := [i for i in full if i < first_data]:
         return _header_at(rows, max(reversed(above), key=lambda i: filled[i]), recognised=False)

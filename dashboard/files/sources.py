@@ -30,6 +30,8 @@ ASCII_GRID = "an ASCII grid"
 _Readers = Mapping[str, Callable[[], Table]]
 _TIFF = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_JSON = rb'(?:(?://|```).*\s+)?(?:\x1e?\{\s*["}]|\[\s*[{\[\]])'
+"""With a comment or a Markdown fence above, so that it is refused as broken JSON and not as an empty table."""
 _COMPANION = re.compile(
     r"(?i)\.(xml|qix|sbn|sbx|qmd|qml|lyr|ovr|tfw|aux|pdf|html?|md|docx?|png|jpe?g|gif|xsl)$"
     r"|(^|/)(readme|licen[cs]e)[^/]*$|-(column-metadata\.csv|table-notes\.txt)$"
@@ -265,7 +267,7 @@ class _Opener:
             from dashboard.files.kml import read_kml
 
             return "KML", lambda: held(read_kml(member.read(), progress))
-        if re.match(rb'\x1e?\{\s*["}]|\[\s*[{\[\]]', text) or re.search(rb'"type"\s*:\s*"featurecollection"', text):
+        if re.match(_JSON, text) or re.search(rb'"type"\s*:\s*"featurecollection"', text):
             from dashboard.files.geojson import read_geojson, read_topojson
 
             if re.search(rb'"type"\s*:\s*"topology"|"arcs"\s*:\s*\[', text) and not self.as_released:

@@ -54,6 +54,16 @@ def test_a_count_beside_positions_that_come_first_under_any_name():
     assert total(read(text("\n".join(["Geolocation,Year,Population", *rows, rows[1].replace("40.", "41.")])))) == 19
 
 
+def test_a_note_that_names_a_location_is_not_the_header():
+    above = "Location,Brooklyn\nPrepared by,Planning\n\n"
+    assert total(read(text(above + points("pop", lambda i, n: n).content.decode()))) == ALL
+
+
+def test_json_under_a_comment_is_called_broken():
+    with pytest.raises(InputError, match="JSON is broken at line 1"):
+        read(text('// saved today\n[{"lat": 40.7, "lon": -73.9}]'))
+
+
 def test_copies_by_topic_and_totals_beside_parts_count_once():
     topics = points("pop,measure", lambda i, n: f"{n},asthma", lambda i, n: f"{n},smoking")
     parts = points("pop,sex", lambda i, n: f"{n},Both", lambda i, n: f"{n - 3},F", lambda i, n: "3,M")

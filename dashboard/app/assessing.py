@@ -11,7 +11,8 @@ from dashboard.app.shell import page
 from dashboard.assessment import AreaAssessment, Assessment
 from dashboard.figures.style import PARTS
 from dashboard.identity import PRACTICE
-from dashboard.places.atlas import County, county_at
+from dashboard.places.atlas import County
+from dashboard.places.opening import county_under
 from dashboard.progress import no_progress
 from dashboard.report import findings
 from dashboard.warrants.model import Warrant
@@ -57,7 +58,7 @@ def choose_area(assessment: Assessment, label: str = "Area") -> None:
 def county_of(area: AreaAssessment) -> County | None:
     """None in the practice town, which is in no real county."""
     is_practice = area.data.dataset.identity.name == PRACTICE and area.counted.people is not None
-    return None if is_practice else county_at(*area.area.fence.centre)
+    return None if is_practice else county_under(area.data.place, *area.area.fence.centre)
 
 
 def say_what_is_missing(area: AreaAssessment) -> None:

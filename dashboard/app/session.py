@@ -13,7 +13,7 @@ from dashboard.app.server.tabs import BROWSER_HEADER, RETURNING_HEADER, Tab, tab
 from dashboard.assessment import Assessment
 from dashboard.assessment.layers import Workspace, holds_site
 from dashboard.case import Case
-from dashboard.case.data import CaseData, following_the_hour, over
+from dashboard.case.data import CaseData, following_the_hour
 from dashboard.identity import is_named
 from dashboard.places.place import Part, PartKind, Place
 from dashboard.population.dataset import Dataset
@@ -134,11 +134,6 @@ def use_data(new: CaseData) -> None:
         changed = changed.at_site(lat, lon)
         changed = changed.changed(extent="distance") if changed.study.extent == "boundary" else changed
     open_case(changed, new)
-
-
-def use_place(county: Place) -> None:
-    """Put a county's parts under the layer in use."""
-    open_case(case(), CaseData(dataset(), over(place(), county)))
 
 
 def use_part(kind: PartKind, part: Part | None) -> None:

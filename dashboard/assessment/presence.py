@@ -84,8 +84,6 @@ class Present(Presence):
     """The hours of the clock, from 0 to 24, that the windows take."""
     zone: str
     sources: tuple[str, ...]
-    unused_traffic: tuple[str, ...]
-    """The keys of the user's figures for roads that are not cut."""
 
 
 def present(sources: Sources, areas: Sequence[Area], given: Given = NOTHING_GIVEN) -> Present:
@@ -127,7 +125,6 @@ def present(sources: Sources, areas: Sequence[Area], given: Given = NOTHING_GIVE
         marked=_marked([window for _, windows in timed for window in windows]),
         zone=site_zone(areas[0].fence.centre).key,
         sources=_credits(sources),
-        unused_traffic=tuple(key for key, _ in given.traffic if all(road.key != key for road in found.roads)),
     )
 
 

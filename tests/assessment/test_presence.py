@@ -109,7 +109,7 @@ def test_a_lone_count_of_people_stands_for_residents_and_that_is_said():
 def test_the_user_s_figures():
     given = Given(0.5, (("Congregation", 200), ("Choir", 20)), (("Oak Ave", 50_000), ("Elm St", 1)))
     found = present(TOWN, [area(FENCE)], given)
-    assert found.parts.added == 110 and found.unused_traffic == ("Elm St",)
+    assert found.parts.added == 110
     assert [(road.key, road.aadt, road.source) for road in found.roads[::2]] == [
         ("Oak Ave", 50_000, "Entered by the user"),
         ("K St", 9000, "Counted on this road"),

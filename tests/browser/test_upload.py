@@ -26,6 +26,14 @@ def upload(page, *files, button="Open this file"):
     press(page, button)
 
 
+def pick(page, *columns):
+    page.get_by_role("combobox", name="number of people").click()
+    for column in columns:
+        page.get_by_role("option", name=column, exact=True).click()
+        settle(page)
+    page.keyboard.press("Escape")
+
+
 def expect_in_use(page):
     expect(page.get_by_text("is now the layer in use")).to_be_visible()
     settle(page)
@@ -65,6 +73,22 @@ def test_a_table_joins_to_the_layer_in_use_and_another_takes_its_place(visit, se
     expect(page.get_by_text("1 row of the table with no polygon")).to_be_visible()
 
 
+def test_a_case_from_the_command_line_finds_its_layer_and_table_among_the_uploads(visit, server, command, tmp_path):
+    layer, table, case = (tmp_path / name for name in ("blocks.shp", "wac.csv", "case.json"))
+    written(blocks(), layer)
+    table.write_text(f"w_geocode,C000\n{GEOIDS[0]},70\n")
+    site = f"{SITE[0]:.4f}, {SITE[1]:.4f}"
+    command("evaluate", "--layer", layer, "--join", table, "--site", site, "--k", 5, "--save-case", case)
+    page = visit(f"{server.url}/exhibit")
+    chooser = page.get_by_test_id("stFileUploader").filter(has_text="The case file").locator("input")
+    chooser.set_input_files([case, *tmp_path.glob("blocks.*")])
+    expect(page.get_by_role("alert").filter(has_text="joined table, wac.csv, is missing")).to_be_visible()
+    chooser.set_input_files(table)
+    expect(page.get_by_text("The case is open.")).to_be_visible()
+    go_to(page, "Data")
+    expect(page.get_by_role("cell", name="70 jobs")).to_be_visible()
+
+
 def test_a_guess_can_be_checked_and_changed(visit, server):
     page = visit(f"{server.url}/data")
     upload(
@@ -78,20 +102,39 @@ def test_a_guess_can_be_checked_and_changed(visit, server):
     expect(page.get_by_role("cell", name="3 people")).to_be_visible()
 
 
+def test_columns_are_added_and_rows_filtered(visit, server):
+    page = visit(f"{server.url}/data")
+    upload(page, parquet(blocks(men=[600, 20, 0, 2000], women=[600, 15, 0, 2500], side=["west"] * 2 + ["east"] * 2)))
+    pick(page, "men", "women")
+    page.get_by_text("Add these columns together").click()
+    settle(page)
+    press(page, "Check the guesses")
+    expect(page.get_by_text("the file holds 5,735 people")).to_be_visible()
+    page.get_by_label("Rows to keep").fill("side=west")
+    page.keyboard.press("Enter")
+    settle(page)
+    press(page, "Open this file")
+    expect(page.get_by_role("cell", name="1,235 people (men+women)")).to_be_visible()
+
+
+def test_addresses_are_placed_with_the_county_in_use(browser, visit, tmp_path):
+    voters = text(f"voter_id,last_name,address\n1001,{NAME},251 E Main St\n1002,{NAME},9 Nowhere Ln\n", "voters.csv")
+    with running_server(tmp_path, "--layer", "practice") as server:
+        page = visit(f"{server.url}/data")
+        upload(page, voters)
+        expect(page.get_by_text("Matched 1 of 2 rows (50%)")).to_be_visible()
+
+
 def test_hostile_names_stay_text(visit, server):
     page = visit(f"{server.url}/data")
     upload(page, parquet(blocks(**{HOSTILE: PEOPLE, f"{HOSTILE} 2": PEOPLE}), f"{{% {HOSTILE}.parquet"))
-    page.get_by_role("combobox", name="number of people").click()
-    for option in (HOSTILE, f"{HOSTILE} 2"):
-        page.get_by_role("option", name=option, exact=True).click()
-        settle(page)
-    page.keyboard.press("Escape")
+    pick(page, HOSTILE, f"{HOSTILE} 2")
     press(page, "Open this file")
     expect_in_use(page)
     expect(page.get_by_role("cell", name=f"5,735 people ({HOSTILE})", exact=True)).to_be_visible()
     go_to(page, "Map")
     map_frame(page).locator("#map_div").hover()
-    expect(page.get_by_text(HOSTILE).first).to_be_attached()
+    expect(page.get_by_role("combobox", name="Count")).to_have_value(HOSTILE)
     assert page.evaluate("window.hacked") is None
     assert not [url for url in page.requested if re.search(r"hacked\.png|/x$", url)]
 

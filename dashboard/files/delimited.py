@@ -49,7 +49,8 @@ class Cells(NamedTuple):
 def find_cells(text: str, is_header: Callable[[list[str]], bool], most_rows: int) -> Cells | None:
     """The table under the first row that is a header, with whichever separator makes it one."""
     for separator in _SEPARATORS.strip(" "):
-        reader, above = _rows(text.encode(errors="replace"), separator), []
+        reader = _rows(text.encode(errors="replace"), separator)
+        above: list[str] = []
         with suppress(csv.Error):
             for header in islice(reader, _DEEPEST_TITLE):
                 if is_header(header[: caps.COLUMNS]):
@@ -178,7 +179,8 @@ def _two_rows(rows: Sequence[Sequence[str]], near: int) -> Header | None:
             fills_a_gap = any(over and not under for over, under in pairs) and sum(bool(over) for over, _ in pairs) > 1
             if lower > near or (fills_a_gap and not _has_number(rows[lower - 1])):
                 axes = {name for names in column_names.axis_columns(rows[lower]) for name in map(str.strip, names)}
-                spread = accumulate((over for over, _ in pairs), lambda before, over: over or before)
+                headings = [over for over, _ in pairs]
+                spread: Iterator[str] = accumulate(headings, lambda before, over: over or before)
                 names = [
                     f"{heading} {under}"
                     if under not in axes and column_names.noun_of(f"{heading} {under}")

@@ -4,10 +4,15 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from dashboard.boxes import nearest_turn
+from dashboard.files.questions import counted
 from dashboard.population.dataset import Dataset
 from dashboard.units import Units, format_area, format_length
 
-_KINDS = {"areas": ("Areas", "polygons"), "grid": ("A grid", "cells with data"), "points": ("Points", "points")}
+_KINDS = {
+    "areas": ("Areas: {}", "polygon"),
+    "grid": ("A grid: {} with data", "cell"),
+    "points": ("Points: {}", "point"),
+}
 _LISTED = 8
 
 
@@ -39,7 +44,7 @@ def summarise(dataset: Dataset, realisation: str | None = None, units: Units = "
         "bounds": {"south": south, "west": west, "north": north, "east": east},
         "layer": {**asdict(dataset.identity), "options": dict(dataset.identity.options)},
     }
-    kind, things = _KINDS[geometry.kind]
+    kind, unit = _KINDS[geometry.kind]
     if typical_m2 is None:
         typical = f"A point, with a count of {round(count.total / geometry.units, 1):,g} on average"
     else:
@@ -50,7 +55,7 @@ def summarise(dataset: Dataset, realisation: str | None = None, units: Units = "
     ]
     rows = [
         ("Layer", dataset.title),
-        ("Kind", f"{kind}: {geometry.units:,} {things}"),
+        ("Kind", kind.format(counted(geometry.units, unit))),
         ("Total", f"{count.total:,.0f} {count.noun}" + ("" if name == count.noun else f" ({name})")),
         ("Other counts", _listed(others)),
         ("Groups", _listed(list(dataset.groups.values()), 12)),

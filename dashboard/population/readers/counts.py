@@ -144,8 +144,9 @@ def plan_counts(
         reading.note("rows_counted", _ROW_NOTES[noun])
         return Plan({ROWS: noun}, time_columns=when, each_row_is_one=True)
     if chosen[0] in sums:
-        whom = "the inventory's modeled people at 2 a.m." if chosen[0] in clear else "anyone in two counts twice."
-        reading.note("columns_added", f"The columns {chosen[0]} were added together: {whom}")
+        modeled = "They are the inventory's modeled people at 2 a.m."
+        whom = modeled if chosen[0] in clear else "Anyone in two of them is counted twice."
+        reading.note("columns_added", f"The columns {chosen[0]} were added together. {whom}")
     nouns = {name: clear.get(name, "people") for name in chosen}
     groups = {} if when else group_columns(chosen[0], nouns[chosen[0]], [n for n in numeric if n not in in_use])
     sectors = [] if when else sector_columns(nouns, table.names)

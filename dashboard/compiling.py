@@ -12,6 +12,8 @@ from estimators import (
     GridLayer,
     Layer,
     PointLayer,
+    ShapedFence,
+    count_spread,
     lambda_radius,
     random_perimeters,
     selective_expansion,
@@ -46,6 +48,7 @@ def _ask_everything(layer: Layer) -> None:
         layer.covered_share(sites, sites, 100)
         layer.unit_area_m2(sites, sites)
         lambda_radius(layer, sites, sites, _K)
+    count_spread(layer, ShapedFence(middle, middle, 100))
     layer.count_in(_GROUND)
     layer.covered_share_of(_GROUND)
     area = study_area(layer, sites=20)

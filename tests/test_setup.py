@@ -67,7 +67,8 @@ loops = {f"{f.__module__}.{f.__name__}": f for m in modules for f in vars(m).val
 compile_loops()
 before = {name: len(loop.signatures) for name, loop in loops.items()}
 with contextlib.redirect_stdout(io.StringIO()):
-    assert main(sys.argv[1:]) == 0
+    for words in json.loads(sys.argv[1]):
+        assert main(["evaluate", "--k", "50", "--radius", "150m", "--json", *words]) == 0
 # A loop that only other loops call is compiled into them.
 inner = {loop.py_func.__globals__.get(name) for loop in loops.values() for name in loop.py_func.__code__.co_names
          if isinstance(loop.py_func.__globals__.get(name), Dispatcher)}
@@ -78,8 +79,9 @@ print(json.dumps({"loops": len(loops), "late": late, "missed": missed}))
 
 
 def test_set_up_reaches_every_loop_and_leaves_none_for_the_first_answer():
-    words = ["evaluate", "--layer", "nyc", "--k", "50", "--site", "40.627, -74.108", "--radius", "150m", "--json"]
-    command = [sys.executable, "-c", _COMPILED_AFTERWARDS, *words]
+    points = ["--layer", "nyc", "--site", "40.627, -74.108"]
+    blocks = ["--layer", "practice", "--site", "251 e main", "--when", "2026-03-10 16:20 to 17:20"]
+    command = [sys.executable, "-c", _COMPILED_AFTERWARDS, json.dumps([points, blocks])]
     found = json.loads(subprocess.run(command, cwd=run.ROOT, stdout=subprocess.PIPE, check=True).stdout)
     assert found["loops"] > 20
     assert found["missed"] == found["late"] == []

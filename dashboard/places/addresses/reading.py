@@ -84,7 +84,10 @@ def _ranges(table: Table, reading: Reading) -> dict[str, Any]:
     if rows.shapes is None:
         raise InputError("The address ranges have no lines. Give the whole ADDRFEAT zip file, as it was downloaded.")
     lines = in_degrees(rows.shapes, converter_for(rows.shapes, table.crs, reading))
-    return _sides({field: as_text(rows.columns[column]).to_pylist() for field, column in names.items()}, lines)
+    sides = _sides({field: as_text(rows.columns[column]).to_pylist() for field, column in names.items()}, lines)
+    if lost := sides["lost"]:
+        reading.note("unread_addresses", f"{counted(lost, 'range')} of house numbers had no street name or no line.")
+    return sides
 
 
 def _sides(fields: Mapping[str, Any], lines: Any) -> dict[str, Any]:
@@ -93,7 +96,7 @@ def _sides(fields: Mapping[str, Any], lines: Any) -> dict[str, Any]:
     lines[in_pieces] = shapely.line_merge(lines[in_pieces], directed=True)
     is_line = (shapely.get_type_id(lines) == shapely.GeometryType.LINESTRING) & ~shapely.is_empty(lines)
     cells = {field: _texts(fields.get(field, [""] * len(lines))) for field in RANGE_FIELDS}
-    sides = []
+    sides, lost = [], 0
     for side in "LR":
         columns = {
             "street": cells["FULLNAME"],
@@ -104,9 +107,11 @@ def _sides(fields: Mapping[str, Any], lines: Any) -> dict[str, Any]:
             "zip": _zips(cells[f"ZIP{side}"]),
             "shapes": lines,
         }
-        kept = is_line & (columns["street"] != "") & (columns["first"] != "") & (columns["last"] != "")
+        is_numbered = (columns["first"] != "") & (columns["last"] != "")
+        kept = is_numbered & is_line & (columns["street"] != "")
+        lost += int(is_numbered.sum() - kept.sum())
         sides.append({column: values[kept] for column, values in columns.items()})
-    return {column: np.concatenate([side[column] for side in sides]) for column in sides[0]}
+    return {column: np.concatenate([side[column] for side in sides]) for column in sides[0]} | {"lost": lost}
 
 
 def _points(name: str, table: Table, reading: Reading) -> dict[str, Any]:

@@ -79,3 +79,14 @@ def test_ranges_come_from_several_files_in_any_order():
     part = read_addresses(files, Reading())
     assert part.identity == read_addresses(files[::-1], Reading()).identity
     assert meters(find_one("3 Oak St", Place("", {"addresses": part}))) == pytest.approx((30, 115), abs=0.3)
+
+
+def test_ranges_that_cannot_be_used_are_counted_and_odd_spellings_are_found():
+    shape, cells = line((0, 0), (100, 0)).__geo_interface__, {"LFROMHN": 1, "LTOHN": 9, "RFROMHN": 2, "RTOHN": 8}
+    features = [
+        {"type": "Feature", "properties": {"FULLNAME": street, **cells}, "geometry": geometry}
+        for street, geometry in (("O’Neil\u00a0Ct", shape), ("Elm St", None), (None, shape))
+    ]
+    part = read(json.dumps({"type": "FeatureCollection", "features": features}), "ranges.geojson")
+    assert part.notices[-1].message.startswith("4 ranges of house numbers")
+    assert meters(find_one("3 O'Neil Court", Place("", {"addresses": part}))) == pytest.approx((30, 15), abs=0.3)

@@ -14,6 +14,7 @@ from streamlit.web import bootstrap
 
 from dashboard.app.server import options
 from dashboard.app.server.guard import Guard
+from dashboard.app.server.libraries import load_map_libraries
 from dashboard.app.server.routes import map_routes
 from dashboard.app.server.tabs import Recognizer
 from dashboard.resources import STREAMLIT_CONFIG
@@ -48,7 +49,8 @@ def _warm_up(starting: options.Starting) -> None:
     # What is loaded now stays for good, so the collector need not look at it, now or later.
     gc.disable()
     try:
-        for library in ("folium.plugins", "pandas", "dashboard.figures.drawing"):
+        load_map_libraries()
+        for library in ("pandas", "dashboard.figures.drawing"):
             importlib.import_module(library)
         starting.imported.set()
         _ = options.current.opening_example().notices

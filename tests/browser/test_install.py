@@ -22,7 +22,8 @@ def run(*words, cwd):
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
-def test_an_installed_copy_runs_from_another_folder(source, tmp_path, visit):
+def test_an_installed_copy_runs_from_another_folder(source, tmp_path, visit, monkeypatch):
+    monkeypatch.delenv("PYTHONPATH", raising=False)
     if source == "git" and not (shutil.which("git") and (ROOT / ".git").exists()):
         pytest.skip("this copy of the project is not a git checkout")
     requirement = ROOT if source == "wheel" else f"git+{ROOT.as_uri()}"

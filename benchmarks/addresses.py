@@ -3,6 +3,7 @@
 import random
 import statistics
 import time
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -69,7 +70,7 @@ def main() -> None:
 
     sites = [(37.25 + 0.33 * draw.random(), -77.8 + 0.3 * draw.random()) for _ in range(500)]
     row(["First name for a position", f"{timed(lambda: where(*sites[0], place), 1)[0]:.2f} s", ""])
-    times = [1000 * timed(lambda site=site: where(*site, place), 1)[0] for site in sites]  # type: ignore[misc]
+    times = [1000 * timed(partial(where, lat, lon, place), 1)[0] for lat, lon in sites]
     row(["Naming a position", f"{statistics.median(times):.1f} ms", f"{max(times):.0f} ms"])
 
     # One in five has an apartment, and one in ten is on a street that the county lacks.

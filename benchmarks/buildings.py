@@ -69,7 +69,7 @@ def main() -> None:
         assert found is not None
         return found.sentence, found.note, found.prompt, found.second_opinion
 
-    first, _ = timed(partial(click, ShapedFence(*sites[0], 150)), runs=1)
+    first, _ = timed(partial(click, ShapedFence(sites[0, 0], sites[0, 1], 150)), runs=1)
     fences: dict[str, list[Fence]] = {
         f"{radius:,} m circle": [ShapedFence(lat, lon, radius) for lat, lon in sites] for radius in (150, 1500, 5000)
     }

@@ -60,7 +60,7 @@ def _wait_for_start() -> None:
     if starting is None or starting.ready.is_set():
         return
     with waiting.container():
-        widgets.say("Preparing the map. The very first start takes ten seconds longer.", "answer")
+        widgets.say("Preparing the map. The very first start may take longer.", "answer")
         starting.imported.wait()
         # An empty chart has the browser load Plotly now, while it has nothing else to do.
         st.container(key="preload").plotly_chart({"data": [{"x": []}]}, height=10, theme=None)

@@ -15,6 +15,7 @@ from typing import Any
 
 import numpy as np
 import shapely
+from numpy.typing import ArrayLike
 
 from dashboard.files.upload import combined_digest
 from dashboard.identity import PRACTICE, Identity
@@ -209,8 +210,7 @@ def _layer() -> Dataset:
 def _build() -> Place:
     cells = list(product(range(len(_EAST) - 1), range(len(_NORTH) - 1)))
     structures = list(_structures(cells))
-    parts = _people(cells, structures) | _streets() | {"landmarks": _landmarks(cells, structures)}
-    return Place(TITLE, parts)
+    return Place(TITLE, {**_people(cells, structures), **_streets(), "landmarks": _landmarks(cells, structures)})
 
 
 def _letter(column: int, row: int) -> str:
@@ -286,7 +286,7 @@ def _people(cells: Sequence[Cell], structures: Sequence[_Structure]) -> dict[Par
     outlines = np.array([_outline(column, row, column + 1, row + 1) for column, row in cells])
     lon, lat = _ground([each.east for each in structures], [each.north for each in structures]).T
     nobody = np.zeros(len(structures))
-    fields = {
+    fields: dict[str, ArrayLike] = {
         "pop2amu65": [each.residents for each in structures],
         "pop2pmu65": [each.residents * 2 // 5 + each.jobs + each.use.visitors for each in structures],
         "pop2amo65": nobody,

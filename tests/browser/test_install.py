@@ -21,12 +21,10 @@ def run(*words, cwd):
     return subprocess.run(words, cwd=cwd, check=True, stdout=subprocess.PIPE, text=True).stdout
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_an_installed_copy_runs_from_another_folder(source, tmp_path, visit, monkeypatch):
+def test_an_installed_copy_runs_from_another_folder(tmp_path, visit, monkeypatch):
     monkeypatch.delenv("PYTHONPATH", raising=False)
-    if source == "git" and not (shutil.which("git") and (ROOT / ".git").exists()):
-        pytest.skip("this copy of the project is not a git checkout")
-    requirement = ROOT if source == "wheel" else f"git+{ROOT.as_uri()}"
+    # Through git, as uvx does it, a file that was never committed is missed.
+    requirement = f"git+{ROOT.as_uri()}" if shutil.which("git") and (ROOT / ".git").exists() else ROOT
     run(sys.executable, "-m", "pip", "wheel", *OFFLINE, "-w", tmp_path, requirement, cwd=tmp_path)
     venv.create(tmp_path / "env")
     scripts = tmp_path / "env" / ("Scripts" if os.name == "nt" else "bin")
@@ -42,7 +40,7 @@ def test_an_installed_copy_runs_from_another_folder(source, tmp_path, visit, mon
     assert area["adaptive"]["expected"] == pytest.approx(50)
     with running_server(tmp_path, command=[command], cwd=tmp_path) as server:
         page = visit(server.url)
-        expect(map_frame(page).locator(".legend")).to_contain_text("Proposal: 150 m circle")
+        expect(map_frame(page).locator(".legend")).to_contain_text("Proposal: 150 m radius")
         expect(page.get_by_test_id("stSidebar")).to_have_css("background-color", "rgb(241, 244, 248)")
         for title, text in (("Exhibit", "Download the PDF"), ("Data", "Any US county"), ("Method", "What is assumed")):
             go_to(page, title)

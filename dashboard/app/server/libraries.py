@@ -14,7 +14,7 @@ def load_map_libraries() -> None:
 
     # Folium compiles a hundred templates as it is imported, and the map uses a handful.
     eager = Environment.from_string
-    Environment.from_string = lambda *given, **named: _Deferred(partial(eager, *given, **named))  # type: ignore[method-assign, assignment, return-value]
+    Environment.from_string = lambda *given, **named: _Deferred(partial(eager, *given, **named))  # type: ignore[method-assign, assignment]
     try:
         importlib.import_module("folium.plugins")
     finally:

@@ -55,7 +55,7 @@ def find_block(street_names: Sequence[str], place: Place, town: str = "") -> Blo
         raise elsewhere or unknown from None
     ground = Ground(search.lines.shapes[sides[0][0].listed.rows])
     lines = [[ground.flat(search.lines.shapes[each.listed.rows]) for each in side] for side in sides]
-    pieces = {}
+    pieces: dict[Found, Any] = {}
     for piece in shapely.get_parts(shapely.polygonize([_joined([line for side in lines for line in side])])):
         edge = piece.exterior.buffer(_ON_THE_LINE_M)
         along = [

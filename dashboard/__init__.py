@@ -1,3 +1,3 @@
 """The Geofence Audit application. Its modules are internal: programs use `estimators` or the command line."""
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"

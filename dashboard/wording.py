@@ -7,7 +7,7 @@ from dashboard.units import MILE_M, Units, both_units, format_length
 from estimators import PolygonFence, RegularPolygon, Sector, Shape
 from estimators.fences import Fence, HoledFence
 
-_SINGULAR = {"residents": "resident", "people": "person", "people staying": "person staying", "jobs": "job"}
+_SINGULAR = {"people": "person", "people staying": "person staying", "addresses": "address"}
 _NUMBERS = ("two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
 _POLYGON_NAMES = {3: "triangle", 4: "square", 5: "pentagon", 6: "hexagon", 8: "octagon"}
 
@@ -47,7 +47,11 @@ def counted(count: float, noun: str, k: int | None = None, *, rough: bool = Fals
     """
     if count < 0.5:
         return f"{'almost no' if count > 1e-6 else 'no'} {noun}"
-    return f"about 1 {_SINGULAR.get(noun, noun)}" if count < 1.5 else f"about {people(count, k, rough=rough)} {noun}"
+    return (
+        f"about 1 {_SINGULAR.get(noun, noun.removesuffix('s'))}"
+        if count < 1.5
+        else f"about {people(count, k, rough=rough)} {noun}"
+    )
 
 
 def span(low: float, high: float, k: int) -> str:

@@ -34,11 +34,10 @@ def render() -> None:
 def _page(assessment: Assessment) -> None:
     sidebar.render(with_site=False)
     case, index = assessment.case, assessing.chosen_area(assessment)
-    area = assessment.areas[index]
     st.html('<h1 class="ga-hidden">From warrant to a narrower fence</h1>')
     with st.container(gap="xxsmall"):
         if case.warrant:
-            whole = assessment.together or area.answer
+            whole = assessment.answer
             note = findings.joined(findings.range_and_parts(whole), "Check the map and the table against the warrant.")
             widgets.answer(findings.headline(assessment), whole.finding, note)
         assessing.offer_warrant_back()
@@ -94,7 +93,7 @@ def _map(assessment: Assessment, index: int) -> None:
         "scene",
         wording.position(*area.choices.scene) if area.choices.scene else "",
         lambda text: pin(position_of(text, session.place())[0] if text.strip() else None),
-        placeholder="Not pinned, so the center is kept",
+        placeholder="Not pinned, so the star on the map stands in",
         autocomplete="off",
     )
 

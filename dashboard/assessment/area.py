@@ -192,11 +192,20 @@ class AreaAssessment:
         moment = self.choices.moment
         return moment is not None and any(holds_moment(window, moment) for window in self.area.windows)
 
+    @property
+    def sizes_on_layer(self) -> bool:
+        """With neither workers nor passers-by, a daytime fence must not grow because the residents are out."""
+        answer = self.answer
+        if answer.present is None:
+            return True
+        knows_only_residents = answer.uncounted == ("workers", "passers-by") and not self.choices.added
+        return knows_only_residents and (answer.tally.expected or 0) >= answer.present.people
+
     @once
     def is_too_full(self) -> bool:
         """Whether the estimate is above what the limit allows, so that there is something to narrow."""
         answer, limit = self.answer, self.case.limit
-        if answer.present:
+        if answer.present and not self.sizes_on_layer:
             return (answer.present.high if limit.confidence else answer.present.people) > limit.k
         chance = answer.tally.uncertainty.p_over_k if answer.tally.uncertainty else 0.0
         return answer.tally.meets_limit is False or chance > 1 - (limit.confidence or 0.0)
@@ -205,10 +214,10 @@ class AreaAssessment:
     def offers(self) -> tuple[Offer, ...]:
         if not self.is_too_full or self._is_scene_outside:
             return ()
-        if self.answer.present:
-            found = narrower.on_people_present(self.own_layers, self.sources, self._given, self.area, self.choices)
-        else:
+        if self.sizes_on_layer:
             found = narrower.on_layer(self.own_layers, self.area, self.choices)
+        else:
+            found = narrower.on_people_present(self.own_layers, self.sources, self._given, self.area, self.choices)
         return tuple(Offer(how, replace(self, area=how.area)) for how in found)
 
     @property
@@ -296,4 +305,6 @@ class AreaAssessment:
         if self.answer.present:
             return left_out + [missing.phrase for missing in self.answer.present.missing]
         others = (one for one in self.other_counts if one.people >= 1 and one.noun != self.answer.noun)
+        if (apart := self.answer.apart) and apart.people >= 1:
+            left_out.append(f"{wording.about(apart.people, rough=True)} people whom the model puts there")
         return left_out + [f"{wording.about(one.people)} {one.noun}" for one in others]

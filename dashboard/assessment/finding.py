@@ -9,6 +9,8 @@ from estimators import PrivacyLimit
 
 Finding = Literal["over", "within", "cannot_tell"]
 
+_WITHOUT = {"residents": "residents", "jobs": "workers", "roads": "passers-by"}
+
 
 @dataclass(frozen=True)
 class Answer:
@@ -19,6 +21,14 @@ class Answer:
     tally: Tally
     present: Present | None
     all_counted: bool
+    apart: Present | None = None
+    """Passers-by and head counts that cannot be added to the layer's count, as that is not of residents."""
+
+    @property
+    def uncounted(self) -> tuple[str, ...]:
+        """Who is no part of the people present, for want of data."""
+        codes = {one.code for one in self.present.missing} if self.present else set()
+        return tuple(name for code, name in _WITHOUT.items() if code in codes)
 
     @property
     def expected(self) -> float | None:
@@ -37,13 +47,15 @@ class Answer:
             return "over"
         # Ground with no data could hold anyone, whatever the user has stated.
         is_known = self.all_counted and not self.tally.is_lower_bound
-        return "within" if is_known and self.range and self.range[1] <= self.limit.k else "cannot_tell"
+        others = self.apart.high if self.apart else 0
+        return "within" if is_known and self.range and self.range[1] + others <= self.limit.k else "cannot_tell"
 
 
 def answer_from(limit: PrivacyLimit, noun: str, tally: Tally, present: Present | None, all_counted: bool) -> Answer:
     """The model needs residents under it. On any other layer, or on no data at all, the layer's count stands."""
-    if present and any(notice.code == "not_residents" for notice in present.notices):
-        present = present if present.low > max(limit.k, tally.expected or 0) else None
+    is_apart = present and any(notice.code == "not_residents" for notice in present.notices)
+    if present and is_apart and present.low <= max(limit.k, tally.expected or 0):
+        return Answer(limit, noun, tally, None, all_counted, present)
     if present and tally.people is None and not present.people:
         present = None
     return Answer(limit, noun, tally, present, all_counted)

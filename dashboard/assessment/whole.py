@@ -53,6 +53,21 @@ class Assessment:
         return answer if is_clear else replace(answer, all_counted=False)
 
     @once
+    def leading(self) -> AreaAssessment | None:
+        """The area that speaks for the whole: the only one, or one that the count of all together would hide."""
+        together, worst = self.together, max(self.areas, key=_gravity)
+        if together is None:
+            return worst
+        is_graver = worst.answer.finding == "over" != together.finding
+        is_fuller = worst.answer.present and not together.present and _gravity(worst)[1] > (together.expected or 0)
+        return worst if is_graver or (is_fuller and _gravity(worst)[0] == (together.finding == "over")) else None
+
+    @property
+    def answer(self) -> Answer:
+        """The finding for the whole proposal."""
+        return self.leading.answer if self.leading else self.together or self.areas[0].answer
+
+    @once
     def together_error_zone(self) -> Tally | None:
         return self._all_within(error_m) if (error_m := self.case.proposal.location_error_m) else None
 
@@ -81,3 +96,7 @@ class Assessment:
     def _all_within(self, margin_m: float) -> Tally | None:
         fences = [area.fence for area in self.case.areas]
         return tally_ground(self.areas[0].own_layers, fences, margin_m) if len(fences) > 1 else None
+
+
+def _gravity(area: AreaAssessment) -> tuple[bool, float]:
+    return area.answer.finding == "over", area.answer.expected or 0

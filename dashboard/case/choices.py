@@ -249,10 +249,11 @@ class Case:
         decided = list(zip(before, self.proposal.warrant_choices, strict=False))
 
         def kept(area: Area) -> AreaChoices:
-            same = [(old, one) for old, one in decided if old.fence == area.fence]
-            old, one = next(
-                iter(same or [pair for pair in decided if pair[0].name == area.name]), (area, AreaChoices())
-            )
+            def likeness(pair: tuple[Area, AreaChoices]) -> tuple[bool, ...]:
+                return pair[0].fence == area.fence, pair[0].name == area.name, pair[0].windows == area.windows
+
+            alike = [pair for pair in decided if any(likeness(pair)[:2])]
+            old, one = max(alike, key=likeness, default=(area, AreaChoices()))
             return one if (old.fence, old.windows) == (area.fence, area.windows) else replace(one, all_counted=False)
 
         lat, lon = (round(degrees, 6) for degrees in warrant.areas[0].fence.centre)
@@ -280,7 +281,9 @@ class Case:
 
     def as_filed(self) -> "Case":
         """The case without a warrant, site or boundary that was set aside, which an exhibit must not pass on."""
-        case = self.with_warrant(self.warrant, corrected=True) if self.warrant else self.without_warrant()
+        case = self.without_warrant()
+        if self.warrant:
+            case = self.with_warrant(self.warrant, corrected=True).changed(warrant_choices=self.area_choices)
         return case if case.study.extent == "boundary" else case.changed(boundary_wkt="")
 
     @property

@@ -135,7 +135,7 @@ def narrowed_drawing(assessment: Assessment, index: int) -> Drawing:
             drawing.frame += _compass_points(other.fence, 1.1, case.proposal.location_error_m)
     if area.adopted and (narrower := area.adopted.how.area.fence) != fence:
         drawing.outline("adaptive", narrower, f"Narrower: {wording.fence_name(narrower, case.units, down=True)}")
-    drawing.mark([Mark(area.scene, "", "★")], "Scene" if area.choices.scene else "Scene (not pinned, so the center)")
+    drawing.mark([Mark(area.scene, "", "★")], "Scene" if area.choices.scene else "Scene (assumed)")
     _add_density_legend(drawing, area)
     return drawing
 

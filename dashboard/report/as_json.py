@@ -38,7 +38,7 @@ def _together(assessment: Assessment, answer: Answer) -> dict[str, Any]:
         "counts": answer.noun,
         "minutes": total_minutes([window for area in assessment.case.areas for window in area.windows]) or None,
         "error_zone": wider and asdict(wider),
-        "finding": answer.finding,
+        "finding": assessment.answer.finding,
         "sentence": findings.headline(assessment),
         "present": answer.present and _present(answer.present),
     }

@@ -122,7 +122,8 @@ def through_the_day(present: Present) -> str:
         f"{wording.hour(hour)} ({wording.about(totals[hour], rough=True)})"
         for hour in (int(np.argmin(totals)), int(np.argmax(totals)))
     )
-    return f"On a {wording.day(present.day)}, the fence's quietest hour starts at {least}, and its busiest at {most}."
+    told = f"On a {wording.day(present.day)}, the fence's quietest hour starts at {least}, and its busiest at {most}."
+    return told + " That leaves out the people who are missing from the data." * bool(present.missing)
 
 
 def across_realisations(case: Case, realised: Sequence[Realised]) -> str:

@@ -49,8 +49,13 @@ def finding(answer: Answer, here: str = "here") -> str:
         return f"{who}, within the limit of {k:,}, if nobody else was present."
     if high > k:
         return f"{who}. It could be {span(answer)}, so the data cannot tell whether that is over the limit of {k:,}."
-    if answer.all_counted:
+    if answer.apart and answer.apart.people >= 0.5:
+        others = wording.about(answer.apart.people, rough=True)
+        return f"{who}. The model puts {others} others here during the window, {_NOT_SHOWN}"
+    if answer.all_counted and answer.tally.is_lower_bound:
         return f"{who}. Part of the ground has no data, {_NOT_SHOWN}"
+    if answer.uncounted:
+        return f"{who}. There is no data on them, {_NOT_SHOWN}"
     if answer.present:
         return f"{who}. The model leaves some people out, {_NOT_SHOWN}"
     others = "Workers, visitors and passers-by are" if answer.noun == "residents" else "Anyone else who was there is"
@@ -59,9 +64,10 @@ def finding(answer: Answer, here: str = "here") -> str:
 
 def headline(assessment: Assessment) -> str:
     """The finding for the whole proposal."""
-    if assessment.together:
-        return finding(assessment.together, f"in the {len(assessment.areas)} areas together")
-    return finding(assessment.areas[0].answer)
+    areas, leading = len(assessment.areas), assessment.leading
+    if leading is None:
+        return finding(assessment.answer, f"in the {areas} areas together")
+    return finding(leading.answer, f"in {leading.area.name} alone" if areas > 1 else "here")
 
 
 def what_would_settle(area: AreaAssessment) -> str:
@@ -82,7 +88,18 @@ def beside(area: AreaAssessment) -> str:
         counts.insert(0, (area.counted.people, area.answer.noun))
     told = wording.listed([wording.counted(people, noun) for people, noun in counts]).replace(" about ", " ")
     also = "" if area.answer.present else "also "
-    return joined(told and f"The same ground {also}has {told}.", area.uncounted.sentence if area.uncounted else "")
+    return joined(
+        told and f"The same ground {also}has {told}.",
+        area.uncounted.sentence if area.uncounted else "",
+        error_zone(area.case, area.error_zone, area.answer.noun),
+    )
+
+
+def error_zone(case: Case, zone: Tally | None, noun: str) -> str:
+    if zone is None or zone.expected is None:
+        return ""
+    error = format_length(case.proposal.location_error_m, case.units)
+    return f"A location error of {error} widens it to ground with {wording.counted(zone.expected, noun)}."
 
 
 def missing(present: Present) -> str:
@@ -151,7 +168,7 @@ def counted(answer: Answer) -> str:
 
 def figure(answer: Answer) -> str:
     if answer.present:
-        return wording.people(answer.present.people, answer.limit.k, rough=True)
+        return wording.people(answer.present.people, answer.limit.k, rough=True) + " or more" * bool(answer.uncounted)
     return count(answer.tally, answer.limit.k)
 
 
@@ -162,11 +179,9 @@ def count(tally: Tally, k: int) -> str:
 
 
 def span(answer: Answer) -> str:
-    return (
-        wording.span(*answer.range, answer.limit.k)
-        if answer.present and answer.range
-        else likely(answer.tally, answer.limit.k)
-    )
+    if answer.present and answer.range:
+        return wording.span(*answer.range, answer.limit.k) + " or more" * bool(answer.uncounted)
+    return likely(answer.tally, answer.limit.k)
 
 
 def range_name(answer: Answer) -> str:
@@ -234,8 +249,10 @@ def offer_holds(area: AreaAssessment, offer: Offer) -> str:
     shown = [wording.rounded(one.expected or 0, one.limit.k, rough=bool(one.present)) for one in (answer, before)]
     fewer = f", {wording.percent(1 - shown[0] / shown[1])} fewer than proposed" if shown[0] < shown[1] else ""
     holds = f"It holds {_amount(answer)} ({range_name(answer).lower()} {span(answer)}){fewer}."
-    if answer.present and (absent := [one.phrase for one in answer.present.missing if one.code != "traffic"]):
-        holds += f" That leaves out {'; '.join(absent)}."
+    if answer.uncounted:
+        holds += f" That leaves out {wording.listed(answer.uncounted)}."
+    if answer.present and area.sizes_on_layer:
+        holds += f" It is sized to hold no more than {answer.limit.k:,} {answer.noun}."
     if answer.finding == "within":
         return f"{holds} That is within the limit of {answer.limit.k:,}, if nobody else was present."
     return holds if offer.how.reaches_limit else f"{holds} That does not meet the limit of {answer.limit.k:,}."
@@ -248,7 +265,9 @@ def offer_change(area: AreaAssessment, offer: Offer) -> str:
     if how.remedy == "shorten":
         around = "the window's middle, as no moment was given" if how.middle_taken else "the moment given"
         return f"It keeps all of the ground and {kept} of the time, around {around}."
-    said = [f"It keeps the scene and {kept} of the ground."]
+    point = "the center" if area.scene == area.area.fence.centre else f"the point {wording.position(*area.scene)}"
+    scene = "the scene" if area.choices.scene else f"{point}, as no scene was given"
+    said = [f"It keeps {kept} of the ground, and {scene}."]
     if isinstance(fence, ShapedFence) and (moved := distance_m(area.area.fence.centre, fence.centre)) >= 0.5:
         said.append(f"Its center moves {format_length(moved, units)}.")
     if how.jump:
@@ -285,11 +304,13 @@ def _who(answer: Answer, here: str) -> str:
     told, present = _amount(answer), answer.present
     if present:
         during = wording.period(hours_long(present.windows) * 60)
+        said = f"{told} {'was' if '1 person' in told else 'were'} {here} {during}"
         if present.is_visits:
-            return f"There were {told} {here} {during}"
-        if present.people < 0.5:
-            return f"The model puts almost nobody {here} {during}"
-        return f"{wording.sentence_case(told)} {'was' if '1 person' in told else 'were'} {here} {during}"
+            said = f"there were {told} {here} {during}"
+        elif present.people < 0.5:
+            said = f"the model puts almost nobody {here} {during}"
+        without = wording.listed(answer.uncounted).replace(" and ", " or ")
+        return f"Not counting {without}, {said}" if without else wording.sentence_case(said)
     here = "on the ground that has data" if answer.tally.is_lower_bound else here
     if answer.noun != "residents":
         return f"The layer counts {told} {here}"

@@ -18,6 +18,7 @@ from dashboard.units import format_acres, format_area, format_length
 from dashboard.warrants import Warrant, describe_window, to_rows, total_minutes
 
 _CORNERS_LISTED = 24
+_PARTS_FROM = {"residents": ("home",), "jobs": ("work",), "roads": ("road", "foot")}
 
 
 class TextTable(NamedTuple):
@@ -69,7 +70,7 @@ def areas(assessment: Assessment) -> TextTable:
         how = area.adopted.how
         change = wording.fence_name(how.area.fence, area.case.units, down=True)
         change = wording.duration(total_minutes(how.area.windows)) if how.remedy == "shorten" else change
-        return f"{change}: {findings.figure(area.adopted.assessed.answer)}"
+        return f"{change}: {findings.figure(area.adopted.assessed.answer)}" + ", misses k" * (not how.reaches_limit)
 
     rows = [
         [f"{number}. {area.area.name}", *cells(area.answer, total_minutes(area.area.windows)), adopted(area)]
@@ -77,7 +78,8 @@ def areas(assessment: Assessment) -> TextTable:
     ]
     if assessment.together:
         minutes = total_minutes([window for area in assessment.case.areas for window in area.windows])
-        rows.append(["All together", *cells(assessment.together, minutes), "–"])
+        whole = findings.FINDINGS[assessment.answer.finding]
+        rows.append(["All together", *cells(assessment.together, minutes)[:-1], whole, "–"])
     return TextTable(["Area", "Duration", "Estimate", "Range", "Finding", "Narrower"], rows)
 
 
@@ -97,9 +99,13 @@ def understood(case: Case) -> TextTable:
 def parts(area: AreaAssessment, present: Present) -> TextTable:
     """Why they were there. Each head count has its own row."""
     share = area.case.limit.device_share
-    named = [(findings.PARTS[key], people) for key, people in present.parts._asdict().items() if key != "added"]
-    named += [(f"Head count: {name}", people * share) for name, people in area.choices.added]
-    rows = [[name, wording.people(people, rough=True)] for name, people in named]
+    unknown = {key for one in present.missing for key in _PARTS_FROM.get(one.code, ())}
+    rows = [
+        [findings.PARTS[key], "not counted" if key in unknown and not people else wording.people(people, rough=True)]
+        for key, people in present.parts._asdict().items()
+        if key != "added"
+    ]
+    rows += [[f"Head count: {name}", wording.people(people * share, rough=True)] for name, people in area.choices.added]
     return TextTable(["Who", findings.counted(area.answer)], rows)
 
 

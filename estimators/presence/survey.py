@@ -211,7 +211,9 @@ class Survey:
 
         home, guests, work, visitors = staying
         parts = Parts(*(self._share * float(part) for part in (home, work, guests + visitors, road, foot, self._added)))
-        low, high = (self._share * (ends + self._added)).tolist()
+        # A head count is exact, but how many of those people carry a device is left to chance.
+        by_chance = 1.96 * math.sqrt(self._added * self._share * (1 - self._share)) * np.array([-1, 1])
+        low, high = (self._share * ends + np.clip(parts.added + by_chance, 0, self._added)).tolist()
         return Estimate(parts, low, high, self._share * passing.sum(axis=1))
 
     def _pieces(self, groups: list[tuple[tuple[Fence, ...], list[Window]]]) -> list[tuple[_Held, list[Window]]]:

@@ -1,7 +1,6 @@
 import gc
 import math
 import weakref
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -133,8 +132,7 @@ def test_a_fence_whose_estimate_is_under_the_limit_gets_no_offers():
 @pytest.mark.parametrize("remedy", ["shrink", "move", "reshape"])
 def test_every_export_reads_back_to_a_fence_that_meets_the_limit(remedy, units):
     dataset = town(patchy(6, 40))
-    untimed = replace(TWO_AREAS, areas=tuple(replace(area, windows=()) for area in TWO_AREAS.areas))
-    areas = assessed(dataset, warrant=untimed, each={"adopted": remedy}, units=units).narrowed
+    areas = assessed(dataset, warrant=TWO_AREAS, each={"adopted": remedy}, units=units).narrowed
     for name, text in exported(areas, units).items():
         for written, read in zip(areas, read_file(name, text.encode()).areas, strict=True):
             assert np.array(read.fence.ring()) == pytest.approx(np.array(written.fence.ring()), abs=1e-9), name
@@ -156,7 +154,10 @@ def test_every_offer_on_people_present_is_worded_exported_and_read_back(units):
 
 def test_an_offer_says_whom_its_count_leaves_out():
     (area,) = assessed(windows=(HOUR,)).areas
-    assert "leaves out workers and their visitors; people passing by." in findings.narrower(area)
+    assert "leaves out workers and passers-by." in findings.narrower(area)
+    # Half of the residents are out at that hour, which must not make room for more ground.
+    assert area.adopted.how.area.fence.radius_m == math.floor(radius_for(50) * 10) / 10
+    assert "the center, as no scene was given" in findings.narrower(area)
 
 
 def test_the_curve_and_the_trials_follow_the_square_law():

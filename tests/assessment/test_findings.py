@@ -5,14 +5,18 @@ from datetime import timedelta
 
 import numpy as np
 import pytest
+from scipy import stats
 
 from dashboard.case.data import CaseData
 from dashboard.figures.drawing import site_drawing
+from dashboard.places import practice
 from dashboard.population.bundled import new_york
-from dashboard.report import findings
+from dashboard.population.dataset import Count
+from dashboard.report import findings, tables
+from dashboard.warrants import read_text
 from dashboard.warrants.model import Area, Warrant
 from estimators import ShapedFence
-from tests.cases import EVEN, HOUR, assessed, codes
+from tests.cases import EVEN, EVEN_TOWN, HOUR, assessed, codes
 from tests.synthetic import at, patchy, town
 
 STATED = {"all_counted": True}
@@ -68,6 +72,40 @@ def test_the_statement_lapses_with_the_ground_or_the_hours(change):
     case = assessed(radius_m=10, windows=(HOUR,), each=STATED).case
     assert case.changed(k=60).area_choices[0].all_counted
     assert not case.changed(**change).area_choices[0].all_counted
+
+
+def test_an_area_that_is_over_the_limit_is_never_hidden_by_the_count_of_all_together():
+    practice_town = CaseData.of(practice.practice_layer())
+    (timed,) = read_text(practice.sample_warrant()).areas
+    untimed = Area("Shed", ShapedFence(42.806, -87.405, 20))
+    for k in (50, 300):
+        mixed = assessed(practice_town.dataset, warrant=Warrant((timed, untimed)), place=practice_town.place, k=k)
+        assert mixed.together.expected < 300 and mixed.answer.finding == "over"
+        assert f"people were in {timed.name} alone" in findings.headline(mixed)
+
+
+def test_people_who_cannot_be_added_to_the_layers_count_still_keep_a_fence_from_being_cleared():
+    dataset = replace(EVEN_TOWN, realisations={"residents": Count("devices", EVEN.sum())})
+    choices = {"radius_m": 15, "windows": (HOUR,)}
+    assert assessed(dataset, each=STATED, **choices).answer.finding == "within"
+    wedding = assessed(dataset, each={"added": (("Wedding", 45),), **STATED}, **choices)
+    assert wedding.answer.finding == "cannot_tell" and "about 45 others" in findings.headline(wedding)
+
+
+@pytest.mark.parametrize("crowd", [90, 102])
+def test_which_of_a_head_count_carry_a_device_is_left_to_chance(crowd):
+    each = {"added": (("Crowd", crowd),), **STATED}
+    answer = assessed(town(EVEN * 0), radius_m=5, windows=(HOUR,), device_share=0.5, each=each).answer
+    assert answer.range == pytest.approx(stats.binom.interval(0.95, crowd, 0.5), abs=1)
+    assert answer.finding == "cannot_tell"
+
+
+def test_people_with_no_data_are_not_counted_rather_than_none():
+    assessment = assessed(windows=(HOUR,), location_error_m=50)
+    (area,) = assessment.areas
+    assert findings.headline(assessment).startswith("Not counting workers or passers-by, about")
+    assert dict(tables.parts(area, area.present).rows)["At work"] == "not counted"
+    assert "error of 50 m widens it to ground with about 1,260 residents" in findings.beside(area)
 
 
 def test_jobs_stand_beside_residents_unasked_and_cast_doubt_on_the_statement():

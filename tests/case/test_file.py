@@ -15,7 +15,7 @@ from dashboard.identity import Identity
 from dashboard.notices import Notice
 from dashboard.places.buildings import BuildingEdit
 from dashboard.population.bundled import new_york
-from dashboard.warrants.model import Area
+from dashboard.warrants.model import Area, Warrant
 from estimators import InputError, PrivacyLimit, RegularPolygon, Sector, ShapedFence
 from estimators.fences import HoledFence
 from tests.cases import EVEN, HOUR, SQUARE, TWO_AREAS
@@ -116,6 +116,16 @@ def test_an_adopted_fence_belongs_to_its_area():
     assert [one.adopted for one in back.area_choices] == ["move", "reshape"]
     corrected = back.with_warrant(replace(TWO_AREAS, areas=TWO_AREAS.areas[1:]), corrected=True)
     assert [one.adopted for one in corrected.area_choices] == ["reshape"]
+
+
+def test_one_fence_on_two_dates_keeps_each_dates_choices():
+    bank = TWO_AREAS.areas[0]
+    later = replace(bank, windows=(replace(HOUR, end=HOUR.end.replace(day=4)),))
+    for areas in ((bank, later), (bank, bank)):
+        case = EVERYTHING_CHANGED.with_warrant(Warrant(areas)).choosing(1, added=(("Choir", 300),))
+        assert case.as_filed().area_choices == case.area_choices
+    case = case.with_warrant(Warrant((bank, later))).choosing(1, added=(("Choir", 300),))
+    assert case.with_warrant(Warrant((later,)), corrected=True).area_choices == case.area_choices[1:]
 
 
 def test_a_missing_choice_is_never_replaced_by_its_default():

@@ -74,7 +74,7 @@
     context {
       let left = 9.3in - measure(block(width: 6.5in, above + below)).height - 0.35in
       above
-      figure(image(bytes(item.svg), format: "svg", width: 100%, height: calc.max(left, 2.4in), fit: "contain", alt: item.text))
+      figure(image(bytes(item.svg), format: "svg", width: 100%, height: calc.max(left, 2in), fit: "contain", alt: item.text))
       below
     }
   }

@@ -15,7 +15,7 @@ from dashboard.warrants.model import Warrant
 from dashboard.warrants.windows import describe_windows
 
 _WARNINGS = 2
-_AREAS_LISTED = 5
+_TEXT_AND_MAP_IN, _LEAST_MAP_IN, _ROW_IN = 8.3, 1.9, 0.37
 _CAPTION_LINES = 6
 _QUOTED_CHARACTERS = 480
 _MAP_TEXT = "Map of the proposal, dashed, and any narrower fence, solid, over the streets and the population density."
@@ -27,7 +27,7 @@ def page_one(assessment: Assessment, glyphs: Glyphs) -> Block:
     caption = "\n".join([*lines[: _CAPTION_LINES - 1], " ".join(lines[_CAPTION_LINES - 1 :])]).strip()
     top = [text("caption", caption), {"kind": "title"}]
     quote = text("quote", f"The warrant: “{excerpt(case.warrant)}”" if case.warrant and case.warrant.passage else "")
-    bottom = [*_cautions(assessment, area), {"kind": "signature"}]
+    bottom = [*_cautions(assessment), {"kind": "signature"}]
     if not assessment.together:
         above, below = [*top, _facts(area), quote, *_finding(area)], [*_ground(area), *bottom]
         return sheet(narrowed_drawing(assessment, 0), area, above, below, glyphs)
@@ -35,13 +35,18 @@ def page_one(assessment: Assessment, glyphs: Glyphs) -> Block:
     places = list(dict.fromkeys(filter(None, (findings.place(one) for one in assessment.areas))))
     hours = list(dict.fromkeys(filter(None, (describe_windows(one.windows) for one in case.areas))))
     about = facts(("Place", _first_of(places, "places")), ("Date and hours", _first_of(hours, "times") or "not stated"))
-    summary, answer = tables.areas(assessment), assessment.together
-    more = f"The first {_AREAS_LISTED} areas are listed. " * (len(case.areas) > _AREAS_LISTED)
-    stated = findings.STATEMENT if any(one.all_counted for one in case.area_choices) and answer.all_counted else ""
+    summary, answer = tables.areas(assessment), assessment.answer
+    stated = findings.STATEMENT if all(one.all_counted for one in case.area_choices) else ""
+    overlaps = "" if assessment.leading else "Overlaps are counted once."
     above = [*top, about, quote, text("answer", findings.headline(assessment))]
-    above.append(text("text", findings.joined(findings.range_and_parts(answer), "Overlaps are counted once.", stated)))
+    wider = findings.error_zone(case, assessment.together_error_zone, answer.noun)
+    above.append(text("text", findings.joined(findings.range_and_parts(answer), overlaps, wider, stated)))
+    # The list gives way, so that the map, the warnings and the signature stay on the page.
+    room_in = _TEXT_AND_MAP_IN - _LEAST_MAP_IN - sum(map(_guessed_height_in, (*above, *bottom)))
+    listed = min(max(int((room_in - 0.75) / _ROW_IN), 0), len(case.areas))
+    more = f"{listed} of the {len(case.areas)} areas are listed here. " * (0 < listed < len(case.areas))
     below = [
-        table(summary._replace(rows=summary.rows[: min(_AREAS_LISTED, len(case.areas))])),
+        table(summary._replace(rows=summary.rows[:listed])),
         text("note", f"{more}Each area has a page of its own, with its map, what is inside and its narrower fence."),
     ]
     return sheet(overview_drawing(assessment), area, above, below + bottom, glyphs)
@@ -100,8 +105,8 @@ def _ground(area: AreaAssessment) -> Iterator[Block]:
     yield facts(("Inside", inside), ("Adopted" if area.choices.adopted else "Narrowing", findings.narrower(area)))
 
 
-def _cautions(assessment: Assessment, area: AreaAssessment) -> Iterator[Block]:
-    answer = assessment.together or area.answer
+def _cautions(assessment: Assessment) -> Iterator[Block]:
+    answer = assessment.answer
     said = (
         findings.missing(answer.present) if answer.present else "",
         assumptions.what_is_counted(answer),
@@ -121,7 +126,7 @@ def _first_of(told: list[str], noun: str) -> str:
 
 def sheet(drawing: Drawing, area: AreaAssessment, above: list[Block], below: list[Block], glyphs: Glyphs) -> Block:
     # The template gives the map the height that the text leaves. This guess only lets it be drawn in about that shape.
-    height_in = max(8.3 - sum(map(_guessed_height_in, (*above, *below))), 1.9)
+    height_in = max(_TEXT_AND_MAP_IN - sum(map(_guessed_height_in, (*above, *below))), _LEAST_MAP_IN)
     svg = map_svg(drawing, area.data.place, area.layer, area.case.units, glyphs, height_in)
     return {"kind": "sheet", "above": above, "svg": svg, "text": _MAP_TEXT, "below": below}
 
@@ -130,7 +135,7 @@ def _guessed_height_in(block: Block) -> float:
     if not block:
         return 0.0
     if block["kind"] == "table":
-        return 0.35 + 0.37 * len(block["rows"])
+        return 0.35 + _ROW_IN * len(block["rows"])
     lines = block["text"].splitlines() if "text" in block else [": ".join(row) for row in block.get("rows", [["", ""]])]
     per_line, inches = {"answer": (78, 0.22), "note": (118, 0.155), "quote": (116, 0.155)}.get(
         block["kind"], (102, 0.18)

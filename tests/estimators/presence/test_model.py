@@ -8,6 +8,7 @@ import numpy as np
 import pandas
 import pytest
 from pytest import approx
+from scipy import stats
 
 from estimators import HoledFence, InputError, Sector, ShapedFence, count_spread
 from estimators.presence import PresenceModel, people_present
@@ -101,7 +102,9 @@ def test_a_device_share_thins_every_part():
     model = town([across(0)], residents=50, jobs=30, sector="CNS18")
     whole, thin = (model.present(circle(30), hours(12, 13), added=40, device_share=share) for share in (1, 0.25))
     assert all(whole.parts)
-    assert (*thin.parts, thin.low, thin.high) == approx(np.array([*whole.parts, whole.low, whole.high]) / 4)
+    assert thin.parts == approx(np.array(whole.parts) / 4)
+    by_chance = 1.96 * stats.binom.std(whole.parts.added, 0.25)
+    assert (thin.low, thin.high) == approx((whole.low / 4 - by_chance, whole.high / 4 + by_chance))
     assert thin.residents == whole.residents
 
 

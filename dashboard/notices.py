@@ -5,7 +5,7 @@ from dataclasses import dataclass
 _GRAVE = {
     # Of the figures
     "beyond_coverage", "beyond_place", "coarse_layer", "holiday", "no_date", "not_residents", "remedy_withdrawn",
-    "road_beside", "statement_doubted",
+    "head_count_unused", "road_beside", "second_opinion", "statement_doubted",
     # Of a warrant's reading
     "address_disagrees", "corner_count", "marked_up", "missing_corner", "missing_minus", "outlying_corner",
     "self_crossing", "swapped_pair", "tower_dump", "unclear_scan", "unconfirmed_figures", "unread_area",

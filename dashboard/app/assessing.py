@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 
 import streamlit as st
 
@@ -15,13 +14,6 @@ from dashboard.places.atlas import County
 from dashboard.places.opening import county_under
 from dashboard.progress import no_progress
 from dashboard.report import findings
-from dashboard.warrants.model import Warrant
-
-
-@dataclass
-class _Picked:
-    warrant: Warrant | None = None
-    index: int = 0
 
 
 @contextmanager
@@ -36,23 +28,16 @@ def working() -> Iterator[Assessment]:
             assessment.workspace.progress = no_progress
 
 
-def chosen_area(assessment: Assessment) -> int:
-    """The area that the visitor picked from this warrant or, until then, the fullest."""
-    picked = session.state(_Picked)
-    return picked.index if picked.warrant and picked.warrant == assessment.case.warrant else assessment.fullest
-
-
 def choose_area(assessment: Assessment, label: str = "Area") -> None:
     """Ask which of the proposal's areas to show, where there are several."""
     names = [f"{number}. {area.area.name}" for number, area in enumerate(assessment.areas, 1)]
 
     def choose(name: str) -> None:
-        picked = session.state(_Picked)
-        picked.warrant, picked.index = assessment.case.warrant, names.index(name)
+        session.visit().picked = assessment.case.warrant, names.index(name)
         session.look_at_site()
 
     if len(names) > 1:
-        fields.bound(st.selectbox, label, label, names[chosen_area(assessment)], choose, options=names, width=320)
+        fields.bound(st.selectbox, label, label, names[session.chosen_area()], choose, options=names, width=320)
 
 
 def county_of(area: AreaAssessment) -> County | None:

@@ -31,6 +31,7 @@ def _who(assessment: Assessment, index: int) -> None:
             widgets.chart(charts.hours_chart(present, findings.PARTS), described, "hours", still=True)
             widgets.say(f"{described} {assumptions.what_is_counted(area.answer)} {assumptions.PLAUSIBLE_RANGE}", "note")
             knowledge.roads(present)
+        if present or area.choices.added or area.answer.apart:
             knowledge.head_counts(area, index)
     widgets.table(*tables.layer_counts(assessment))
     widgets.say(assumptions.LIKELY_RANGE, "note")

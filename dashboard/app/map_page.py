@@ -29,7 +29,7 @@ def _screen(assessment: Assessment) -> None:
     left, right = screen.container(key="wide").columns(2)
     left, right, below = left.container(gap="xsmall"), right.container(gap="xsmall"), screen.container(gap="xsmall")
     try:
-        index = assessing.chosen_area(assessment)
+        index = session.chosen_area()
         area = assessment.areas[index]
         _site(assessment, index, answer, left, right)
         with right:
@@ -60,7 +60,7 @@ def _site(
             area,
             key="site_map",
             height=_MAP_HEIGHT,
-            on_pick=lambda lat, lon: session.set_case(session.case().at_site(lat, lon)),
+            on_pick=session.move_site,
             view=f"site {len(matches)}" if mode == "density" else f"study {case.study.extent} {case.study.within_m}",
         )
     with answer:

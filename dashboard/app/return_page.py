@@ -208,7 +208,7 @@ def _results(assessment: Assessment, audit: Audit) -> None:
             assessing.choose_area(assessment)
             _choose_device(held, audit.returned)
             _switch("Show the provider's device ids", "real_ids")
-        index = assessing.chosen_area(assessment)
+        index = session.chosen_area()
         drawing, note = return_drawing(assessment, index, audit, held.device)
         area = assessment.areas[index]
         show_map(drawing, area, key="return_map", height=470, on_pick=lambda *_: None, view=str(held.device))

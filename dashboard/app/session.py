@@ -13,11 +13,14 @@ from dashboard.app.server.tabs import BROWSER_HEADER, RETURNING_HEADER, Tab, tab
 from dashboard.assessment import Assessment
 from dashboard.assessment.layers import Workspace, holds_site
 from dashboard.case import Case
+from dashboard.case.choices import MIN_RADIUS_M
 from dashboard.case.data import CaseData, following_the_hour
 from dashboard.identity import is_named
 from dashboard.places.place import Part, PartKind, Place
 from dashboard.population.dataset import Dataset
 from dashboard.progress import no_progress
+from dashboard.warrants.model import Warrant
+from estimators import ShapedFence
 
 State = TypeVar("State")
 
@@ -29,6 +32,8 @@ class Visit:
     own: CaseData | None = None
     """The last data that was not bundled, kept so that a look at New York does not lose an upload."""
     view: int = 0
+    picked: tuple[Warrant | None, int] = None, 0
+    """The area on show, and the warrant that it was picked from."""
     pages: dict[type, Any] = field(default_factory=dict)
     controls: dict[str, Any] = field(default_factory=dict)
     """The values of widgets that are no part of the case."""
@@ -119,6 +124,26 @@ def set_case(new: Case) -> None:
 def update(**choices: Any) -> None:
     """Change some of the case. A value that cannot be used raises InputError and changes nothing."""
     set_case(case().changed(**choices))
+
+
+def chosen_area() -> int:
+    """The area that the visitor picked from this warrant or, until then, the fullest."""
+    warrant, index = visit().picked
+    return index if warrant and warrant == case().warrant else assessment().fullest
+
+
+def move_site(lat: float, lon: float, address: str = "") -> None:
+    """A site takes the hours and the radius of the warrant's area that it sets aside, so that the two compare."""
+    moved = case().at_site(lat, lon, address)
+    if warrant := case().warrant:
+        area = case().areas[chosen_area()]
+        radius_m = area.fence.radius_m if isinstance(area.fence, ShapedFence) else moved.proposal.radius_m
+        # A warrant that lacks hours borrows the site's, which must then stay as they are.
+        is_timed = all(one.windows for one in warrant.areas)
+        moved = moved.changed(
+            radius_m=max(radius_m, MIN_RADIUS_M), windows=area.windows if is_timed else moved.proposal.windows
+        )
+    set_case(moved)
 
 
 def use_dataset(new: Dataset) -> None:

@@ -49,7 +49,10 @@ def render(*, with_site: bool) -> None:
 def _warrant(*, with_button: bool) -> None:
     with st.container(gap="xsmall", key="start"):
         is_opened = with_button and warrant_entry.open_button()
-        if st.button("Try the sample warrant", "sample", type="tertiary", width="stretch"):
+        # The sample would replace a visitor's own warrant.
+        if not session.case().proposal.warrant and st.button(
+            "Try the sample warrant", "sample", type="tertiary", width="stretch"
+        ):
             session.use_data(_bundled(PRACTICE))
             session.set_case(session.case().with_warrant(read_text(practice.sample_warrant())))
             is_opened = True

@@ -50,12 +50,12 @@ def look_again() -> None:
 
 
 def site() -> None:
-    proposal, search = session.case().proposal, _search()
+    area, search = session.case().areas[session.chosen_area()], _search()
     fields.bound(
         st.text_input,
         "Address, corner or coordinates",
         "site",
-        search.text or proposal.address or wording.position(proposal.lat, proposal.lon),
+        search.text or area.address or wording.position(*area.fence.centre),
         _look_up,
         autocomplete="off",
         help="Such as 251 East Main Street, Main St & 2nd Ave, or 40.627, -74.108. In New York, a neighborhood or "
@@ -112,7 +112,7 @@ def _search() -> _Search:
 def _look_up(text: str) -> None:
     session.keep(_Search())
     if position := coordinates_in(text):
-        session.set_case(session.case().at_site(*position))
+        session.move_site(*position)
         session.look_at_site()
         return
     search = _Search(text, session.case(), session.place())
@@ -128,5 +128,5 @@ def _look_up(text: str) -> None:
 
 def _go(match: Match) -> None:
     session.keep(_Search())
-    session.set_case(session.case().at_site(round(match.lat, 6), round(match.lon, 6), match.label[:120]))
+    session.move_site(round(match.lat, 6), round(match.lon, 6), match.label[:120])
     session.look_at_site()

@@ -13,7 +13,7 @@ from dashboard.figures.thumbnail import thumbnail
 from dashboard.report import assumptions, findings, tables
 from dashboard.warrants import as_csv, as_geojson, as_kml, as_wording
 from dashboard.warrants.order import DOCX_TYPE, as_docx
-from dashboard.warrants.windows import parse_moment
+from dashboard.warrants.windows import clock, parse_moment
 from estimators import InputError
 from estimators.fences import Position
 from estimators.nesting import holds_scene
@@ -33,7 +33,7 @@ def render() -> None:
 
 def _page(assessment: Assessment) -> None:
     sidebar.render(with_site=False)
-    case, index = assessment.case, assessing.chosen_area(assessment)
+    case, index = assessment.case, session.chosen_area()
     st.html('<h1 class="ga-hidden">From warrant to a narrower fence</h1>')
     with st.container(gap="xxsmall"):
         if case.warrant:
@@ -153,13 +153,13 @@ def _moment(area: AreaAssessment, index: int) -> None:
             raise InputError("That moment is outside the time window.")
         session.set_case(case)
 
-    shown = f"{area.choices.moment:%H:%M}" if area.choices.moment else ""
+    shown = clock(area.choices.moment) if area.choices.moment else ""
     options = {"placeholder": "Such as 4:50 p.m.", "width": 320, "autocomplete": "off"}
     fields.bound(st.text_input, "The moment that a shorter window keeps", "moment", shown, keep, **options)
 
 
 def _offer(area: AreaAssessment, index: int, offer: Offer) -> None:
-    remedy, inside, is_adopted = offer.how.remedy, offer.assessed.inside, offer is area.adopted
+    remedy, inside, is_adopted = offer.how.remedy, offer.assessed.inside, offer.how.remedy == area.choices.adopted
     st.subheader(findings.REMEDIES[remedy])
     picture = thumbnail(area.area.fence, offer.how.area.fence, area.scene)
     widgets.picture(picture, "This fence, solid, inside the proposal, dashed")
@@ -179,6 +179,8 @@ def _exports(assessment: Assessment) -> None:
     widgets.warn(findings.left_over_the_limit(assessment))
     widgets.say(
         "Wording for an order. A narrower fence is rounded inward."
+        + " Until you adopt one, the first offer stands."
+        * any(one.adopted and not one.choices.adopted for one in assessment.areas)
         + " Together, the areas can hold more than each." * (len(areas) > 1)
     )
     st.code(as_wording(areas, case.units), language=None, wrap_lines=True)

@@ -56,7 +56,8 @@ class AreaAssessment:
 
     @once
     def answer(self) -> Answer:
-        return answer_from(self.case.limit, self.own_layers.noun, self.counted, self.present, self.choices.all_counted)
+        all_counted = self.choices.all_counted and not self._has_unused_head_count
+        return answer_from(self.case.limit, self.own_layers.noun, self.counted, self.present, all_counted)
 
     @once
     def present(self) -> Present | None:
@@ -102,6 +103,10 @@ class AreaAssessment:
             return ""
         stations = "It takes in a station. If you know how many people were there, add a head count."
         return (self.inside and self.inside.prompt) or (stations if self.uncounted and self.uncounted.stations else "")
+
+    @property
+    def second_opinion(self) -> tuple[Notice, ...]:
+        return tuple(cautions.about_inventory(self.answer, self.inside))
 
     @once
     def where(self) -> str:
@@ -255,6 +260,10 @@ class AreaAssessment:
         return self.answer.expected is None and not self.adaptive.measured
 
     @property
+    def _has_unused_head_count(self) -> bool:
+        return bool(self.choices.added) and not self.area.windows
+
+    @property
     def _is_scene_outside(self) -> bool:
         return self.choices.scene is not None and not holds_scene(self.area.fence, self.choices.scene)
 
@@ -289,6 +298,9 @@ class AreaAssessment:
         idle = "road_beside" if self.answer.finding == "over" else ""
         yield from (one for one in (self.present.notices if self.present else ()) if one.code != idle)
         yield from self.inside.notices if self.inside else ()
+        yield from self.second_opinion
+        if self._has_unused_head_count:
+            yield cautions.about_head_counts(self.choices.added)
         if self.choices.all_counted:
             yield from cautions.about_statement(self._left_out())
         if self.choices.adopted == "realisation":

@@ -3,16 +3,19 @@
 from collections.abc import Iterator, Mapping
 
 from dashboard import wording
+from dashboard.assessment.finding import Answer
 from dashboard.assessment.layers import Layers
 from dashboard.assessment.perimeters import Measured, Tally
 from dashboard.assessment.study import Study
 from dashboard.notices import Notice
+from dashboard.places.buildings import Inside
 from dashboard.units import format_area, format_length
 from estimators import PointLayer
 
 _COARSE_SHARE = 0.25
 """A perimeter under this share of the unit beneath it rests on the even spread within that unit."""
 _NOTABLE_UNDECIDED_SHARE = 0.05
+_DAY = 7, 18
 
 REMEDY_WITHDRAWN = Notice(
     "remedy_withdrawn",
@@ -65,6 +68,24 @@ def about_study(study: Study) -> Iterator[Notice]:
             f"At {wording.percent(study.undecided_share)} of the study area's sites the perimeter holds no more than "
             "the limit but reaches water or the layer's edge. Selective expansion could be higher by that much.",
         )
+
+
+def about_inventory(answer: Answer, inside: Inside | None) -> Iterator[Notice]:
+    """Where the building inventory's own people would put a fence over the limit, and ours do not."""
+    if inside is None or inside.day is None or inside.night is None or answer.finding == "over":
+        return
+    hours = answer.present.marked if answer.present else ((0, 24),)
+    opinions = [(inside.day, "2 p.m.")] * any(start < _DAY[1] and end > _DAY[0] for start, end in hours)
+    opinions += [(inside.night, "2 a.m.")] * any(start < _DAY[0] or end > _DAY[1] for start, end in hours)
+    people, when = max(opinions, default=(0.0, ""))
+    if people * answer.limit.device_share > max(answer.limit.k, answer.expected or 0):
+        told = wording.about(people, answer.limit.k, rough=True)
+        yield Notice("second_opinion", f"The building inventory's own model puts {told} people inside at {when}")
+
+
+def about_head_counts(added: tuple[tuple[str, int], ...]) -> Notice:
+    told = wording.listed([f"{name} ({people:,})" for name, people in added])
+    return Notice("head_count_unused", f"A head count needs a day and hours, so this leaves out {told}.")
 
 
 def about_statement(left_out: list[str]) -> Iterator[Notice]:

@@ -19,7 +19,7 @@ from estimators import InputError, PrivacyLimit, Shape, ShapedFence
 from estimators.errors import require_number, require_whole
 from estimators.expansion import Weighting
 from estimators.fences import Position, check_position
-from estimators.frames import as_sites
+from estimators.frames import as_sites, distance_m
 from estimators.layers import MAX_BANDWIDTH_M
 from estimators.shapes import MAX_RADIUS_M, ShapeKind, make_shape
 
@@ -43,7 +43,9 @@ def _check_named(figures: tuple[tuple[str, int], ...], what: str) -> None:
     if len(figures) > MAX_NAMED_FIGURES:
         raise InputError(f"There can be {MAX_NAMED_FIGURES} {what}s, which is the limit.")
     for name, figure in figures:
-        if not 0 < len(name.strip()) <= MAX_NAME:
+        if not name.strip():
+            raise InputError(f"Give the {what} a name.")
+        if len(name.strip()) > MAX_NAME:
             raise InputError(f"A {what} needs a name of at most {MAX_NAME} characters.")
         require_whole(figure, f"The {what} for {name}", 0, 10_000_000)
 
@@ -236,12 +238,12 @@ class Case:
         return self.changed(warrant_choices=tuple(every)) if self.warrant else self.changed(site_choices=every[0])
 
     def at_site(self, lat: float, lon: float, address: str = "") -> "Case":
-        """The case moved to a site, which becomes the proposal. It keeps the hours of a warrant that it sets aside."""
-        is_timed = self.warrant is not None and all(area.windows for area in self.warrant.areas)
-        windows = self.areas[0].windows if is_timed else self.proposal.windows
-        return self.changed(
-            lat=lat, lon=lon, address=address, windows=windows, use_warrant=False, site_choices=AreaChoices()
-        )
+        """The case moved to a site, which becomes the proposal. Head counts stay if the pin is only nudged."""
+        check_position(lat, lon)
+        old = self.proposal
+        is_nudged = not self.warrant and distance_m((old.lat, old.lon), (lat, lon)) <= old.radius_m
+        choices = AreaChoices(added=old.site_choices.added if is_nudged else ())
+        return self.changed(lat=lat, lon=lon, address=address, use_warrant=False, site_choices=choices)
 
     def with_warrant(self, warrant: Warrant, *, corrected: bool = False) -> "Case":
         """The case with this warrant as its proposal. In a corrected one, each area keeps what was decided of it."""

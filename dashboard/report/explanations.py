@@ -35,7 +35,9 @@ def site_cards(area: AreaAssessment) -> list[Card]:
     if adaptive is None:
         return [proposal, ("Adaptive radius", "None", "See the warning below")]
     holds = f"Holds {wording.counted(adaptive.tally.expected or 0, area.layers.noun, k)}"
-    if everyone := area.adaptive_present:
+    if area.answer.uncounted:
+        holds += ", and others uncounted"
+    elif everyone := area.adaptive_present:
         holds += f"; {wording.people(everyone.people, k, rough=True)} in all"
     else:
         holds += f"; likely {findings.likely(adaptive.tally, k)}"
@@ -53,6 +55,7 @@ def expansion(area: AreaAssessment, study: Study) -> Card:
     )
     weighted = ", weighted by population" * (case.study.weighting == "population")
     held = f"more than {case.limit.k:,} {area.layers.noun}"
+    size += ", passers-by aside" * (area.layers is not area.own_layers)
     held = f"would risk {held}" if case.limit.confidence else f"would hold {held}"
     return "Selective expansion", _share(study.p_expansion), f"of places {study_name(case)}{weighted} {held} in {size}."
 

@@ -221,7 +221,9 @@ def narrower(area: AreaAssessment) -> str:
     if offer := area.adopted:
         lead = "" if any(one.how.reaches_limit for one in area.offers) else NOTHING_MEETS
         name = f"{REMEDIES[offer.how.remedy]}: {offer_name(offer)}."
-        return joined(lead, name, offer_holds(area, offer), offer_change(area, offer))
+        inside = offer.assessed.inside
+        crowds = inside.sentence if inside and inside.crowds else ""
+        return joined(lead, name, offer_holds(area, offer), offer_change(area, offer), crowds)
     if area.answer.finding == "within":
         return "It needs no narrowing, if nobody else was present."
     if area.answer.range is None:
@@ -249,13 +251,20 @@ def offer_holds(area: AreaAssessment, offer: Offer) -> str:
     shown = [wording.rounded(one.expected or 0, one.limit.k, rough=bool(one.present)) for one in (answer, before)]
     fewer = f", {wording.percent(1 - shown[0] / shown[1])} fewer than proposed" if shown[0] < shown[1] else ""
     holds = f"It holds {_amount(answer)} ({range_name(answer).lower()} {span(answer)}){fewer}."
+    if answer.present and answer.present.parts.added:
+        holds += " Every head count is taken to be inside it."
     if answer.uncounted:
         holds += f" That leaves out {wording.listed(answer.uncounted)}."
     if answer.present and area.sizes_on_layer:
         holds += f" It is sized to hold no more than {answer.limit.k:,} {answer.noun}."
     if answer.finding == "within":
         return f"{holds} That is within the limit of {answer.limit.k:,}, if nobody else was present."
-    return holds if offer.how.reaches_limit else f"{holds} That does not meet the limit of {answer.limit.k:,}."
+    if not offer.how.reaches_limit:
+        return f"{holds} That does not meet the limit of {answer.limit.k:,}."
+    could = f"It could still be over the limit of {answer.limit.k:,}." * bool(
+        answer.range and answer.range[1] > answer.limit.k
+    )
+    return joined(holds, could, *(notice.message for notice in offer.assessed.second_opinion))
 
 
 def offer_change(area: AreaAssessment, offer: Offer) -> str:
@@ -263,8 +272,8 @@ def offer_change(area: AreaAssessment, offer: Offer) -> str:
     how, units = offer.how, area.case.units
     kept, fence = wording.percent(how.kept_share, exact=True), how.area.fence
     if how.remedy == "shorten":
-        around = "the window's middle, as no moment was given" if how.middle_taken else "the moment given"
-        return f"It keeps all of the ground and {kept} of the time, around {around}."
+        moment = "the window's middle, as no moment was given" if how.middle_taken else "the moment given"
+        return f"It keeps all of the ground, {kept} of the time, and {moment}."
     point = "the center" if area.scene == area.area.fence.centre else f"the point {wording.position(*area.scene)}"
     scene = "the scene" if area.choices.scene else f"{point}, as no scene was given"
     said = [f"It keeps {kept} of the ground, and {scene}."]
@@ -275,13 +284,15 @@ def offer_change(area: AreaAssessment, offer: Offer) -> str:
         people = wording.people(how.jump.people, rough=True)
         road = how.jump.road or "a road"
         said.append(f"It stays off {road}: at {size} it would reach the center line, and take in about {people}.")
-    return joined(*said, "It gains nothing over shrinking." * how.gains_nothing)
+    return joined(*said, "It keeps no more ground than shrinking." * how.gains_nothing)
 
 
 def left_over_the_limit(assessment: Assessment) -> list[str]:
     """A warning for each area whose wording for an order is not shown to bring it down to the limit."""
     told = []
     for area in assessment.areas:
+        if area.adopted and area.adopted.how.remedy != "shorten" and not area.choices.scene:
+            told.append(f"{area.area.name} has no scene pinned, so its narrower fence may miss it.")
         if area.adopted and not area.adopted.how.reaches_limit:
             told.append(f"{area.area.name} is narrower, but does not meet the limit.")
         elif not area.adopted and area.answer.finding != "within":

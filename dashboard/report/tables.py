@@ -16,6 +16,7 @@ from dashboard.places.buildings import KINDS
 from dashboard.report import explanations, findings
 from dashboard.units import format_acres, format_area, format_length
 from dashboard.warrants import Warrant, describe_window, to_rows, total_minutes
+from estimators.nesting import holds_scene
 
 _CORNERS_LISTED = 24
 _PARTS_FROM = {"residents": ("home",), "jobs": ("work",), "roads": ("road", "foot")}
@@ -137,6 +138,17 @@ def buildings(area: AreaAssessment) -> TextTable:
         if counts[0].get(key)
     ]
     return TextTable(["Buildings", *shown], rows)
+
+
+def building_edits(area: AreaAssessment) -> TextTable:
+    """What the user changed of the buildings inside this area."""
+    verbs = {"name": "Named", "add": "Added", "strike": "Struck out"}
+    rows = [
+        [verbs[edit.action], edit.building.label, wording.position(edit.building.lat, edit.building.lon)]
+        for edit in area.case.population.buildings
+        if holds_scene(area.area.fence, (edit.building.lat, edit.building.lon))
+    ]
+    return TextTable(["The user's change", "Building", "Position"], rows)
 
 
 def choices(assessment: Assessment) -> TextTable:

@@ -58,7 +58,7 @@ def describe_window(window: TimeWindow) -> str:
     """
     first, last = (_day(moment, window) for moment in (window.start, window.end))
     last = "" if window.end.date() == window.start.date() else last
-    return f"{first}{_clock(window.start)} to {last}{_clock(window.end)} {window.zone}".strip()
+    return f"{first}{clock(window.start)} to {last}{clock(window.end)} {window.zone}".strip()
 
 
 def describe_windows(windows: Iterable[TimeWindow]) -> str:
@@ -126,6 +126,6 @@ def _day(moment: datetime, window: TimeWindow) -> str:
     return f"{WEEKDAYS[moment.weekday()]}, " if window.known == "day" else ""
 
 
-def _clock(moment: datetime) -> str:
+def clock(moment: datetime | time) -> str:
     seconds = f":{moment.second:02}" if moment.second else ""
     return f"{moment.hour % 12 or 12}:{moment.minute:02}{seconds} {'a.m.' if moment.hour < 12 else 'p.m.'}"

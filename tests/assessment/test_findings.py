@@ -13,7 +13,7 @@ from dashboard.places import practice
 from dashboard.population.bundled import new_york
 from dashboard.population.dataset import Count
 from dashboard.report import findings, tables
-from dashboard.warrants import read_text
+from dashboard.warrants import parse_when, read_text
 from dashboard.warrants.model import Area, Warrant
 from estimators import ShapedFence
 from tests.cases import EVEN, EVEN_TOWN, HOUR, assessed, codes
@@ -106,6 +106,23 @@ def test_people_with_no_data_are_not_counted_rather_than_none():
     assert findings.headline(assessment).startswith("Not counting workers or passers-by, about")
     assert dict(tables.parts(area, area.present).rows)["At work"] == "not counted"
     assert "error of 50 m widens it to ground with about 1,260 residents" in findings.beside(area)
+
+
+def test_a_head_count_with_no_hours_is_reported_and_keeps_a_fence_from_being_cleared():
+    assessment = assessed(radius_m=10, each={"added": (("Pupils", 900),), **STATED})
+    assert assessment.answer.finding == "cannot_tell" and "head_count_unused" in codes(assessment)
+    nudged, moved = (assessment.case.at_site(*at(east, 0)).area_choices[0] for east in (5, 50))
+    assert (nudged.added, nudged.all_counted, moved.added) == ((("Pupils", 900),), False, ())
+
+
+def test_an_offer_that_keeps_a_school_says_so_with_the_inventorys_own_count():
+    practice_town = CaseData.of(practice.practice_layer())
+    choices = {"radius_m": 25, "windows": parse_when("Tuesday, 10 am to 11 am"), "each": {"adopted": "move"}}
+    (area,) = assessed(practice_town.dataset, (42.80315, -87.39488), place=practice_town.place, **choices).areas
+    said = findings.narrower(area)
+    assert area.adopted.assessed.answer.expected <= 50 < area.inside.day
+    for part in ("1 school", "could still be over the limit", f"about {round(area.inside.day, -1):.0f} people inside"):
+        assert part in said
 
 
 def test_jobs_stand_beside_residents_unasked_and_cast_doubt_on_the_statement():

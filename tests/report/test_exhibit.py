@@ -109,7 +109,7 @@ def test_a_site_with_no_data_prints_its_explanation():
 
 
 def test_a_warrant_that_was_set_aside_is_not_passed_on():
-    assessment = assessed(windows=TWO_AREAS.areas[0].windows)
+    assessment = assessed()
     exhibit = make_exhibit(replace(assessment, case=assessment.case.with_warrant(TWO_AREAS).at_site(LAT, LON)))
     assert read_case(PdfReader(io.BytesIO(exhibit.pdf)).attachments["case.json"][0]).case == assessment.case.changed(
         parts=()

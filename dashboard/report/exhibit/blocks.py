@@ -20,7 +20,8 @@ def items(lines: Iterable[str]) -> Block:
 
 
 def facts(*rows: tuple[str, str]) -> Block:
-    return {"kind": "facts", "rows": [list(row) for row in rows if row[1]]}
+    told = [list(row) for row in rows if row[1]]
+    return {"kind": "facts", "rows": told} if told else {}
 
 
 def table(cells: TextTable) -> Block:

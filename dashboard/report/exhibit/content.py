@@ -74,6 +74,7 @@ def _details(area: AreaAssessment, glyphs: Glyphs) -> Iterator[Block]:
         yield text("heading", "What is inside")
         yield table(tables.buildings(area))
         yield text("note", findings.joined(area.inside.second_opinion, area.inside.note))
+    yield table(tables.building_edits(area))
     if area.groups:
         yield text("heading", "Who lives inside")
         yield table(tables.groups(area.groups))
@@ -81,7 +82,7 @@ def _details(area: AreaAssessment, glyphs: Glyphs) -> Iterator[Block]:
         yield from _elsewhere(area, area.study, glyphs)
     if area.proposal.tally.people is not None:
         yield text("heading", "How the count moves")
-        yield text("lead", "Each table changes one choice and keeps the rest. None counts passers-by.")
+        yield text("lead", "Each table changes one choice and keeps the rest. None counts passers-by or head counts.")
         yield from (table(tables.trials(area, choice)) for choice in get_args(Varied))
 
 

@@ -34,13 +34,14 @@ def page_one(assessment: Assessment, glyphs: Glyphs) -> Block:
 
     places = list(dict.fromkeys(filter(None, (findings.place(one) for one in assessment.areas))))
     hours = list(dict.fromkeys(filter(None, (describe_windows(one.windows) for one in case.areas))))
-    about = facts(("Place", _first_of(places, "places")), ("Date and hours", _first_of(hours, "times") or "not stated"))
+    about = facts(("Place", _first_of(places)), ("Date and hours", _first_of(hours) or "not stated"))
     summary, answer = tables.areas(assessment), assessment.answer
     stated = findings.STATEMENT if all(one.all_counted for one in case.area_choices) else ""
     overlaps = "" if assessment.leading else "Overlaps are counted once."
     above = [*top, about, quote, text("answer", findings.headline(assessment))]
     wider = findings.error_zone(case, assessment.together_error_zone, answer.noun)
     above.append(text("text", findings.joined(findings.range_and_parts(answer), overlaps, wider, stated)))
+    bottom.insert(0, facts((f"Inside {area.area.name}, the fullest", _inside(area))))
     # The list gives way, so that the map, the warnings and the signature stay on the page.
     room_in = _TEXT_AND_MAP_IN - _LEAST_MAP_IN - sum(map(_guessed_height_in, (*above, *bottom)))
     listed = min(max(int((room_in - 0.75) / _ROW_IN), 0), len(case.areas))
@@ -82,7 +83,7 @@ def _facts(area: AreaAssessment) -> Block:
         ("Fence", f"{wording.sentence_case(size)}; center at {wording.position(*fence.centre)}"),
         (
             "Date and hours",
-            _first_of([describe_windows([one]) for one in area.area.windows], "windows") or "not stated",
+            _first_of([describe_windows([one]) for one in area.area.windows]) or "not stated",
         ),
     )
 
@@ -98,11 +99,17 @@ def _finding(area: AreaAssessment) -> Iterator[Block]:
     yield text("text", findings.joined(*said))
 
 
+def _inside(area: AreaAssessment) -> str:
+    if area.inside is None:
+        return ""
+    is_modeled = area.inside.coverage != "no_inventory"
+    return area.inside.sentence + " The source is modeled, and itself names no building." * is_modeled
+
+
 def _ground(area: AreaAssessment) -> Iterator[Block]:
-    inside = area.inside.sentence if area.inside else ""
-    if area.inside and area.inside.coverage != "no_inventory":
-        inside += " The source is modeled, and names no building."
-    yield facts(("Inside", inside), ("Adopted" if area.choices.adopted else "Narrowing", findings.narrower(area)))
+    yield facts(
+        ("Inside", _inside(area)), ("Adopted" if area.choices.adopted else "Narrowing", findings.narrower(area))
+    )
 
 
 def _cautions(assessment: Assessment) -> Iterator[Block]:
@@ -120,8 +127,8 @@ def _cautions(assessment: Assessment) -> Iterator[Block]:
     yield text("note", findings.joined(*(f"Warning: {notice.message}" for notice in shown), more))
 
 
-def _first_of(told: list[str], noun: str) -> str:
-    return "; ".join(told[:2]) + f"; and {len(told) - 2} other {noun}" * (len(told) > 2)
+def _first_of(told: list[str]) -> str:
+    return "; ".join(told[:2]) + f"; and {len(told) - 2} more" * (len(told) > 2)
 
 
 def sheet(drawing: Drawing, area: AreaAssessment, above: list[Block], below: list[Block], glyphs: Glyphs) -> Block:

@@ -34,6 +34,8 @@ _BEARING_STEP_DEG = 5
 _ANCHORS_ACROSS = 21
 # More than the scene's margin, so that rounding the site does not use it up.
 _ANCHOR_MARGIN = 1.25 * SCENE_MARGIN
+_REFINEMENTS = 2.0, 0.4
+"""How far each finer lattice reaches from the best anchor so far, in steps of the first."""
 _BISECTIONS = 15
 _FINALISTS = 60
 _SIGHT_LINES = np.linspace(-math.pi, math.pi, 721)
@@ -135,8 +137,8 @@ def narrower_fence(
         return sorted(sized, key=lambda candidate: -candidate.promise_m2)
 
     candidates = ranked(_moved(room)) if remedy == "move" else ranked(*_reshaped())
-    if remedy == "move" and candidates:
-        candidates = ranked(_moved(room, near=candidates[0].anchor))[: _FINALISTS // 4] + candidates
+    for reach in _REFINEMENTS if remedy == "move" and candidates else ():
+        candidates = ranked(_moved(room, candidates[0].anchor, reach))[: _FINALISTS // 4] + candidates
     best: ShapedFence | None = None
     for candidate in candidates[:_FINALISTS]:
         best = _larger_than(best, candidate, room, meets) or best
@@ -164,7 +166,7 @@ def _larger_than(
     return None if step is None else at(step)
 
 
-def _moved(room: Room, near: Floats | None = None) -> _Poses:
+def _moved(room: Room, near: Floats | None = None, reach: float = 0.0) -> _Poses:
     """The proposal's shape with the scene anywhere well inside it, or on a finer lattice near one anchor."""
     outer = room.outer
     shape = outer.shape if isinstance(outer, ShapedFence) else RegularPolygon(4, round(room.grain_deg + 45) % 90)
@@ -172,7 +174,7 @@ def _moved(room: Room, near: Floats | None = None) -> _Poses:
     low, high = np.reshape(inner.bounds, (2, 2))
     if near is not None:
         spacing = (high - low) / (_ANCHORS_ACROSS - 1)
-        low, high = near - 2 * spacing, near + 2 * spacing
+        low, high = near - reach * spacing, near + reach * spacing
     lattice = np.stack(np.meshgrid(*np.linspace(low, high, _ANCHORS_ACROSS).T), axis=-1).reshape(-1, 2)
     along = np.linspace(0, 1, 4 * _ANCHORS_ACROSS, endpoint=False)
     rim = shapely.get_coordinates(shapely.line_interpolate_point(inner.boundary, along, normalized=True))

@@ -7,7 +7,7 @@ import numpy as np
 
 from dashboard import wording
 from dashboard.case.choices import CHATRIE_RADIUS_M
-from dashboard.classroom.lesson import ESTIMATOR_LINES, Lesson, Panel, TextRows, chart_layout, dots, line
+from dashboard.classroom.lesson import ESTIMATOR_LINES, Lesson, Panel, Plotted, TextRows, chart_layout, dots, line
 from dashboard.figures import style
 from dashboard.units import ACRE_M2, MILE_M, Units, format_area, format_length, metres_per, short_unit
 from estimators import InputError, PrivacyLimit, chance_over_k, count_interval, focal_radius, window_chance_over_k
@@ -124,7 +124,9 @@ def _curve(ground: EvenSpread, radius_m: float, holding_m: float, k: int) -> Pan
         marks.append((holding_m, "lambda", "circle", _radius(holding_m, ground)))
     per_unit = metres_per(ground.units)
     radii = np.linspace(0, 1.2 * max(mark[0] for mark in marks), 100)
-    figure = chart_layout(f"Radius ({short_unit(ground.units)})", "Residents inside", height=310) | {"showlegend": True}
+    figure: Plotted = chart_layout(f"Radius ({short_unit(ground.units)})", "Residents inside", height=310) | {
+        "showlegend": True
+    }
     figure["xaxis"] |= {"range": [0, radii[-1] / per_unit], "tickformat": ",~r", "nticks": 5}
     figure["yaxis"] |= {"rangemode": "tozero", "tickformat": ",~r"}
     data = [

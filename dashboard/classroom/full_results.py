@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from dashboard.classroom.lesson import Lesson, Panel, TextRows, bars, chart_layout, dots, rows_layout
+from dashboard.classroom.lesson import Lesson, Panel, Plotted, TextRows, bars, chart_layout, dots, rows_layout
 from dashboard.figures import style
 from dashboard.report.explanations import ESTIMATORS
 from dashboard.resources import DATA
@@ -75,7 +75,7 @@ def _bars(results: Results, measure: str) -> Panel:
     names = (
         f"{name}: <b>{figure_text(mean, measure)}</b>" for name, mean in zip(PLAIN_NAMES.values(), means, strict=True)
     )
-    figure = rows_layout(list(names), "Less is better", height=460) | {"showlegend": True}
+    figure: Plotted = rows_layout(list(names), "Less is better", height=460) | {"showlegend": True}
     figure["font"]["size"] = 16
     description = f"{MEASURES[measure]}, for six perimeters, with intervals."
     return Panel(QUESTIONS[measure], data, figure, description, tells=True)

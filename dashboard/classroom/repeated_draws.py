@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from dashboard import wording
-from dashboard.classroom.lesson import Lesson, Panel, chart_layout, line
+from dashboard.classroom.lesson import Lesson, Panel, Plotted, chart_layout, line
 from dashboard.figures import style
 from estimators import PrivacyLimit, chance_over_k
 from estimators.arrays import Ints
@@ -57,7 +57,7 @@ def _running_mean(counts: Ints, k: int) -> Panel:
         line([1, len(counts)], [k, k], {"color": style.INK, "dash": "dash", "width": 2}, f"k = {k}"),
         line(so_far, np.cumsum(counts)[so_far - 1] / so_far, {"color": style.ADAPTIVE}, "Mean"),
     ]
-    figure = chart_layout("Draws so far", "Mean count so far", height=440) | {"showlegend": True}
+    figure: Plotted = chart_layout("Draws so far", "Mean count so far", height=440) | {"showlegend": True}
     figure["xaxis"] |= {"type": "log", "dtick": 1, "tickformat": ","}
     return Panel("The mean of the draws", data, figure, "The running mean of the counts, against k.")
 
@@ -75,7 +75,7 @@ def _histogram(counts: Ints, k: int) -> Panel:
     ]
     x = np.linspace(max(k - 4 * math.sqrt(k), -1.5), k + 4 * math.sqrt(k), 120)
     bell = np.exp(-((x - k) ** 2) / (2 * k)) / math.sqrt(math.tau * k)
-    figure = chart_layout("People in one draw", "Share of draws", height=440) | {
+    figure: Plotted = chart_layout("People in one draw", "Share of draws", height=440) | {
         "barmode": "overlay",
         "showlegend": True,
     }

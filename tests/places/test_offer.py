@@ -44,7 +44,7 @@ def text(page):
 def press(page):
     """Presses the first button, and gives the label of the one that is first afterwards, and the data in use."""
     assert not page.button[0].click().run().exception
-    return page.button[0].label.replace("\\", ""), page.session_state["visit"].assessment.data
+    return page.button[0].label.replace("\\", ""), page.session_state["tab"].visit.assessment.data
 
 
 def test_a_county_goes_under_new_york_and_what_failed_is_offered_again(show, bureau):
@@ -55,12 +55,12 @@ def test_a_county_goes_under_new_york_and_what_failed_is_offered_again(show, bur
         ROADS.replace("51540", "36085"): zipped(synthetic.road_table(*corner)),
     }
     page = show(OFFER.format("36085"))
-    before = page.session_state["visit"].assessment.case
+    before = page.session_state["tab"].visit.assessment.case
     assert "A download tells" in text(page) and bureau.asked == []
     label, data = press(page)
     assert label == "Get the addresses and traffic of Richmond County"
     assert text(page).count("addresses and traffic could not be had") == 1
-    assert data.dataset.identity.name == "nyc" and page.session_state["visit"].assessment.case.areas == before.areas
+    assert data.dataset.identity.name == "nyc" and page.session_state["tab"].visit.assessment.case.areas == before.areas
     assert data.place.parts["jobs"].columns["jobs"].sum() == 1239 and len(data.place.parts["roads"].shapes) == 3
 
 

@@ -39,7 +39,7 @@ def test_the_keyboard_alone_moves_the_site_and_reaches_the_details(page):
                 return
         pytest.fail("The keyboard never got there")
 
-    frame, site = map_frame(page), page.get_by_label("Address, corner or coordinates")
+    frame, site = map_frame(page), page.get_by_role("textbox", name="Address, corner or coordinates")
     tab_to(lambda: frame.evaluate("document.hasFocus() && document.activeElement.id === 'map_div'"))
     expect(frame.locator(".crosshair")).to_be_visible()
     page.keyboard.press("ArrowUp")

@@ -40,7 +40,7 @@ def test_a_site_outside_the_layer_leads_to_its_county(visit, app, bureau):
     type_into(page, "Address, corner or coordinates", SITE)
     go_to(page, "Data")
     expect(page.get_by_text("It appears to be in Charlottesville city, Virginia")).to_be_visible()
-    expect(page.get_by_text("but never your site")).to_be_visible()
+    expect(page.get_by_text("but never your site").first).to_be_visible()
     assert bureau.asked == []
 
     bureau.files[synthetic.BLOCKS] = synthetic.status(404)

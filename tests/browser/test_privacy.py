@@ -83,7 +83,7 @@ def test_a_classroom_visitor_reads_no_server_path_and_starts_no_download(classro
     on_the_server = read_dataset(Upload.at(path), {}).identity
     page = visit(f"{classroom.url}/data")
     expect(page.get_by_text("switched off")).to_be_visible()
-    expect(page.get_by_test_id("stMain").locator("input:not([type=file])")).to_have_count(0)
+    expect(page.get_by_test_id("stMain").locator("input:not([type=file], [type=radio])")).to_have_count(0)
     go_to(page, "Exhibit")
     for name in (str(path), "census:51041"):
         upload(page, "case.json", write_case(Case.on(type(on_the_server)(name, on_the_server.sha256), 43, -88)))

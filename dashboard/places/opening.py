@@ -79,7 +79,11 @@ def reopen_county(identity: Identity, accept: Callable[[Dataset], bool] | None =
 def outline_of(place: Place) -> Any:
     """The county's outline, or None."""
     marks = place.parts.get("landmarks")
-    return None if marks is None else next(iter(marks.shapes[marks.columns["kind"] == "outline"]), None)
+    return None if marks is None else marks.derived(_outline)
+
+
+def _outline(landmarks: Part) -> Any:
+    return next(iter(landmarks.shapes[landmarks.columns["kind"] == "outline"]), None)
 
 
 def county_under(place: Place, lat: float, lon: float) -> County | None:

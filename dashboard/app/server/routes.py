@@ -70,11 +70,14 @@ def _respond(paint: Painter, body: bytes) -> Response:
 
 def _tile(backdrop: "Backdrop", view: "Viewport") -> dict[str, Any]:
     from dashboard.figures.basemap.features import DOT_COLOUR, STROKES, features
-    from dashboard.figures.basemap.shading import as_data_url, density_image
+    from dashboard.figures.basemap.shading import as_data_url, density_image, is_smooth
     from dashboard.figures.basemap.viewport import Viewport
 
     view = Viewport(view.zoom, view.left, view.top)
     found = features(backdrop.place, backdrop.layer, view)
+    if is_smooth(backdrop.layer):
+        # It looks the same at half the size, stretched by the browser.
+        view = Viewport(view.zoom - 1, view.left / 2, view.top / 2, view.width // 2, view.height // 2)
     return {
         "image": as_data_url(density_image(backdrop.layer, view, shaded=backdrop.shaded, beyond=backdrop.overview)),
         "strokes": [

@@ -31,7 +31,7 @@ window.audit = (function () {
     await image.decode();
     const pen = canvas.getContext("2d");
     pen.scale(canvas.width / TILE, canvas.width / TILE);
-    pen.drawImage(image, 0, 0);
+    pen.drawImage(image, 0, 0, TILE, TILE);
     pen.lineCap = pen.lineJoin = "round";
     for (const [colour, width, lines] of tile.strokes) {
       pen.beginPath();

@@ -63,16 +63,14 @@ def density_image(
     x, y = view.on_plane(layer.frame)
     lat, lon = view.to_degrees([view.width / 2], [view.height / 2])
     middle = lat, wrap_longitude(lon)
-    # A smooth surface looks the same when only every other pixel is worked out.
-    step = 2 if isinstance(layer, PointLayer) and layer.bandwidth_m else 1
-    across, up = x[::step, ::step], y[::step, ::step]
-    pixels = np.tile(_rgba(EMPTY), (across.size, 1))
+    pixels = np.tile(_rgba(EMPTY), (*x.shape, 1))
     if shaded:
-        per_m2 = _people_at(layer, across.ravel(), up.ravel()) * plane_area_per_m2(layer.frame.place(*middle))[0]
+        per_m2 = (
+            _people_at(layer, x.ravel(), y.ravel()).reshape(x.shape) * plane_area_per_m2(layer.frame.place(*middle))[0]
+        )
         # The faint tail of the smoothing would otherwise tint empty parks.
         peopled = per_m2 > (DENSITY.low / 10 if layer.kind == "points" else 0)
         pixels[peopled] = DENSITY.paint(per_m2[peopled])
-    pixels = pixels.reshape(*across.shape, 4).repeat(step, axis=0).repeat(step, axis=1)[: view.height, : view.width]
     # One question of the whole view spares one of every pixel.
     reach_m = 0.51 * math.hypot(view.width, view.height) * view.metres_per_pixel
     if reach_m < _FLAT_REACH_M and layer.covered_share(*middle, reach_m)[0] > 1 - 1e-7:
@@ -84,6 +82,10 @@ def density_image(
         pixels[unknown] = _rgba(UNKNOWN)
         pixels[unknown & _stripes(view)] = _rgba(UNKNOWN_HATCH)
     return pixels
+
+
+def is_smooth(layer: Layer) -> bool:
+    return isinstance(layer, PointLayer) and layer.bandwidth_m > 0
 
 
 def radius_image(ground: StudyArea, radii_m: Floats, view: Viewport, ramp: Ramp) -> Pixels:
@@ -104,7 +106,7 @@ def as_data_url(pixels: Pixels) -> str:
 
 
 def _people_at(layer: Layer, x: Floats, y: Floats) -> Floats:
-    if not (isinstance(layer, PointLayer) and layer.bandwidth_m):
+    if not is_smooth(layer):
         return layer.people.value_at(x, y)
     # The cells stand for a smooth surface, so blend them rather than show their edges.
     right, up = (x - 0.5) % 1, (y - 0.5) % 1

@@ -16,7 +16,8 @@ def browser():
             message = "Chromium is not installed: put it on PATH, or run `playwright install chromium`"
             pytest.fail(message) if os.environ.get("CI") else pytest.skip(message)
         playwright.expect.set_options(timeout=60_000)
-        chromium = launch(driver, path)
+        # A page lives for seconds, so optimizing its scripts costs more than it saves.
+        chromium = launch(driver, path, "--js-flags=--no-turbofan", "--force-prefers-reduced-motion")
         yield chromium
         chromium.close()
 

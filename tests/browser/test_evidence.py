@@ -23,8 +23,8 @@ def saved_case(page):
     return pending.value.path().read_text(encoding="utf-8")
 
 
-def test_a_pdf_is_read_at_once_and_a_bad_file_then_loses_nothing(page):
-    go_to(page, "Warrant")
+def test_a_pdf_is_read_at_once_and_a_bad_file_then_loses_nothing(visit, server):
+    page = visit(f"{server.url}/warrant")
     story = ["AFFIDAVIT", "A courier was robbed by Roe."]
     open_warrant(page, "application.pdf", pdf(typed([STAMP, *story]), typed([*WORDING, MARKUP])))
     passage = page.get_by_role("region", name="The warrant’s words")
@@ -44,8 +44,8 @@ def test_a_pdf_is_read_at_once_and_a_bad_file_then_loses_nothing(page):
 
 
 @needs_ocr
-def test_a_scans_figures_are_shown_with_their_images_until_they_are_confirmed(page):
-    go_to(page, "Warrant")
+def test_a_scans_figures_are_shown_with_their_images_until_they_are_confirmed(visit, server):
+    page = visit(f"{server.url}/warrant")
     open_warrant(page, "photograph.jpg", saved(page_image().rotate(90, expand=True), "JPEG"))
     figures = page.get_by_role("list", name="Figures to check")
     expect(figures).to_contain_text("-74.108456")

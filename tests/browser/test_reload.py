@@ -6,9 +6,8 @@ from urllib.parse import urlsplit
 
 from playwright.sync_api import expect
 
-from tests.browser.driving import go_to, map_frame, settle, type_into
+from tests.browser.driving import go_to, map_frame, press, settle, type_into
 from tests.browser.test_privacy import status
-from tests.browser.test_warrant import press
 
 WORDING = "Location 1 (Hideaway): within 123 meters of 41.234567, -73.451234"
 ROLL = b"lat,lon\n" + b"".join(b"41.23%d,-73.45%d\n" % (i, i % 3) for i in range(9))

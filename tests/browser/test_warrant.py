@@ -44,8 +44,8 @@ def upload(page, name, data):
     settle(page)
 
 
-def test_from_pasted_text_to_a_pdf_and_back_through_the_saved_case(page, visit, server):
-    go_to(page, "Warrant")
+def test_from_pasted_text_to_a_pdf_and_back_through_the_saved_case(visit, server):
+    page = visit(f"{server.url}/warrant")
     paste(page, "within 500 of 40.627, -74.108")
     expect(page.get_by_role("alert")).to_contain_text("unit")
     paste(page, WORDING)
@@ -117,8 +117,8 @@ def test_a_served_pdf_in_a_saved_county_is_an_exhibit_in_five_clicks(visit, brow
     assert "Charlottesville city, Virginia" in first_page and "Within 150 meters of" in first_page
 
 
-def test_corners_are_clicked_a_circle_is_added_and_the_table_corrects_it(page):
-    go_to(page, "Warrant")
+def test_corners_are_clicked_a_circle_is_added_and_the_table_corrects_it(visit, server):
+    page = visit(f"{server.url}/warrant")
     page.get_by_role("radio", name="Click corners").click()
     settle(page)
     for count, corner in enumerate([(40.626, -74.109), (40.628, -74.107), (40.628, -74.109), (40.626, -74.107)], 1):

@@ -36,7 +36,8 @@ def answer(sentence: str, finding: str, note: str, warnings: int = 0) -> None:
 
 def stacked_bar(parts: Sequence[tuple[float, str, str]]) -> None:
     """Each part's size, color and words."""
-    bar = "".join(f'<i style="flex:{size:.2f};background:{colour}"></i>' for size, colour, _ in parts)
+    whole = sum(size for size, _, _ in parts)
+    bar = "".join(f'<i style="flex:{size / whole:.3f};background:{colour}"></i>' for size, colour, _ in parts)
     keys = "".join(f'<li><i style="background:{colour}"></i>{escape(words)}</li>' for _, colour, words in parts)
     st.html(
         f'<div class="ga-parts"><div aria-hidden="true">{bar}</div><ul aria-label="Who was there">{keys}</ul></div>'

@@ -76,6 +76,8 @@ def what_would_settle(area: AreaAssessment) -> str:
         return ""
     if not area.area.windows:
         return "A day and hours would let the people present be estimated."
+    if answer.uncounted:
+        return "The county's jobs and roads could settle it."
     if answer.range[1] > answer.limit.k or answer.all_counted:
         return "Finer data, or a count made on the ground, would settle it."
     return "Only someone who knows the place can settle it, by stating that everyone there is counted."

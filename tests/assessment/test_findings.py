@@ -104,6 +104,7 @@ def test_people_with_no_data_are_not_counted_rather_than_none():
     assessment = assessed(windows=(HOUR,), location_error_m=50)
     (area,) = assessment.areas
     assert findings.headline(assessment).startswith("Not counting workers or passers-by, about")
+    assert "jobs and roads" in findings.what_would_settle(assessed(windows=(HOUR,), radius_m=10).areas[0])
     assert dict(tables.parts(area, area.present).rows)["At work"] == "not counted"
     assert "error of 50 m widens it to ground with about 1,260 residents" in findings.beside(area)
 

@@ -25,7 +25,7 @@ SCENE_MARGIN_KEPT = 0.25
 LEAST_SAVING = 0.01
 """A fence is narrower only if it gives up this share of the proposal's ground."""
 FULLY_COVERED = 0.999
-"""An offer lies on ground that the layer covers, but for the slivers between its units."""
+"""Ground counts as covered at this share, which allows for the slivers between a layer's units."""
 SMALLEST_M = 0.5
 
 # How far rounding to so many decimals of a degree can move a position.

@@ -48,7 +48,7 @@ def _boundary() -> None:
         draft.file_ids, draft.questions = file_ids, {}
     questions = draft.questions
     with st.container():
-        answers = {option: _ask(question) for option, question in questions.items()}
+        answers = {option: widgets.ask(question, "boundary") for option, question in questions.items()}
     with st.container(horizontal=True):
         from_file = st.button("Use this boundary", disabled=not files)
         from_county = county_line is not None and st.button("Use the county line")
@@ -68,10 +68,3 @@ def _boundary() -> None:
         widgets.refuse(f"{error} Nothing was changed.")
     if session.case().study.extent == "boundary":
         widgets.say("The study area is the boundary. More settings, beside the map, changes it back.", "good")
-
-
-def _ask(question: ChoiceNeeded) -> str:
-    label, key = widgets.literal(question.question), f"boundary_{question.option}"
-    if question.choices:
-        return st.selectbox(label, question.choices, None, key=key, placeholder="Choose one") or ""
-    return st.text_input(label, key=key, autocomplete="off")

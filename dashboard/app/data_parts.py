@@ -48,7 +48,7 @@ def render_own_parts() -> None:
         with st.container():
             if draft.problem:
                 widgets.refuse(draft.problem)
-            answers = {option: _ask(question) for option, question in draft.questions.items()}
+            answers = {option: widgets.ask(question, "part") for option, question in draft.questions.items()}
         if st.button(f"Use these {draft.kind}" if draft.kind != "traffic" else "Use these counts", disabled=not files):
             _read(draft, files, answers)
             st.rerun()
@@ -58,13 +58,6 @@ def render_own_parts() -> None:
                 widgets.say(f"{kind.capitalize()} in use: {part.identity.name}", "good")
                 st.button(f"Stop using your {kind}", on_click=_stop_using, args=(kind,))
             widgets.warn(part.notices)
-
-
-def _ask(question: ChoiceNeeded) -> str:
-    label, key = widgets.literal(question.question), f"part_{question.option}"
-    if question.choices:
-        return st.selectbox(label, question.choices, None, key=key, placeholder="Choose one") or ""
-    return st.text_input(label, key=key, autocomplete="off")
 
 
 def _read(draft: _Draft, files: Sequence[Any], answers: dict[str, str]) -> None:

@@ -8,13 +8,16 @@ import threading
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from html import escape
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import streamlit as st
 from streamlit.runtime.scriptrunner import add_script_run_ctx
 
 from dashboard.notices import Notice
 from dashboard.progress import Progress
+
+if TYPE_CHECKING:
+    from dashboard.files.questions import ChoiceNeeded
 
 _PATIENCE_S = 0.5
 
@@ -42,6 +45,14 @@ def stacked_bar(parts: Sequence[tuple[float, str, str]]) -> None:
     st.html(
         f'<div class="ga-parts"><div aria-hidden="true">{bar}</div><ul aria-label="Who was there">{keys}</ul></div>'
     )
+
+
+def ask(question: "ChoiceNeeded", about: str) -> str:
+    """A reader's question about a file, and the answer so far. `about` keeps two files' questions apart."""
+    label, key = literal(question.question), f"{about}_{question.option}"
+    if question.choices:
+        return st.selectbox(label, question.choices, None, key=key, placeholder="Choose one") or ""
+    return st.text_input(label, key=key, autocomplete="off")
 
 
 def refuse(message: str | Exception) -> None:

@@ -25,9 +25,8 @@ from estimators import (
 )
 from estimators.fences import Fence, Position, ground_area_m2, ground_within, measure_fence
 from estimators.frames import distance_m
+from estimators.nesting import FULLY_COVERED
 from estimators.shapes import MAX_RADIUS_M
-
-FULLY_COVERED = 0.999
 
 _LEAST_COVERED = 0.01
 _NO_DATA = "The layer has no data around this site, so no radius can be sized."

@@ -6,12 +6,12 @@ from typing import Any
 import shapely
 
 from dashboard.assessment.layers import Layers
-from dashboard.assessment.perimeters import FULLY_COVERED
 from dashboard.boxes import Reach
 from dashboard.case import Case
 from estimators import Expansion, Scatter, ShapedFence, StudyArea, random_perimeters, selective_expansion, study_area
 from estimators.fences import Fence, measure_fence
 from estimators.frames import WGS84, Frame
+from estimators.nesting import FULLY_COVERED
 from estimators.shapes import MAX_RADIUS_M
 
 _BOUNDARY_MARGIN_M = 2_000.0

@@ -58,9 +58,11 @@ class Assessment:
         together, worst = self.together, max(self.areas, key=_gravity)
         if together is None:
             return worst
-        is_graver = worst.answer.finding == "over" != together.finding
-        is_fuller = worst.answer.present and not together.present and _gravity(worst)[1] > (together.expected or 0)
-        return worst if is_graver or (is_fuller and _gravity(worst)[0] == (together.finding == "over")) else None
+        is_over, people = _gravity(worst)
+        if is_over != (together.finding == "over"):
+            return worst if is_over else None
+        # Where only some areas have a time, the whole is counted on the layer and leaves their passers-by out.
+        return worst if worst.answer.present and not together.present and people > (together.expected or 0) else None
 
     @property
     def answer(self) -> Answer:
